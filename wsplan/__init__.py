@@ -1,0 +1,5 @@
+"""Plan TV white space networks."""
+
+from wsplan.version import __version__
+
+__all__ = ["__version__"]

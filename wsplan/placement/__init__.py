@@ -1,0 +1,1 @@
+"""The rate engine, the placement methods, bounds and the Plan."""

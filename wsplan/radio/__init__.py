@@ -1,0 +1,1 @@
+"""Channel plans, propagation, interference and the fading integrals."""

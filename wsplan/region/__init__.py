@@ -1,0 +1,1 @@
+"""The Region, its grid and geometry, and sites on it."""

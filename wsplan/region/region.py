@@ -1,0 +1,88 @@
+"""A gridded map of free channels and people."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wsplan.arrays import Bools, Floats
+from wsplan.region.geodesy import earth_centred_m, unwrap_lon
+from wsplan.region.grid import Grid
+from wsplan.region.lattice import infer_grid
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Region:
+    """One entry per cell, in file order. An optional column that the map lacks is None."""
+
+    lat: Floats
+    lon: Floats
+    channels: tuple[int, ...]
+    """Every channel that is free somewhere, ascending: the columns of `portable` and `fixed`."""
+    portable: Bools
+    """Shape (cells, channels): free for a 40 mW device."""
+    fixed: Bools | None = None
+    """Shape (cells, channels): free for a 4 W device."""
+    population: Floats | None = None
+    interference_dbm: Floats | None = None
+    """Measured interference on each channel; NaN in a cell with no measurement."""
+    elevation_m: Floats | None = None
+    name: str = ""
+    origin: tuple[str, ...] = ()
+    """Where the map comes from: sources, dates and rules, one line each. Saved with the map."""
+    warnings: tuple[str, ...] = ()
+    """Every guess that was made in reading or building the map."""
+
+    def __len__(self) -> int:
+        return len(self.lat)
+
+    def __repr__(self) -> str:
+        return f"Region({self.name!r}, {len(self):,} cells, channels {self.channels})"
+
+    @cached_property
+    def grid(self) -> Grid:
+        return infer_grid(self.lat, self.lon)
+
+    @property
+    def pitch_m(self) -> float:
+        return self.grid.pitch_m
+
+    @cached_property
+    def position_m(self) -> Floats:
+        """Earth-centred cell centres, shape (cells, 3)."""
+        return np.asfortranarray(earth_centred_m(self.lat, self.lon))
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Each cell's share of the people; equal shares where the map has none."""
+        if self.population is None or not self.population.any():
+            return np.full(len(self), 1 / len(self))
+        return self.population / self.population.sum()
+
+    @property
+    def total_population(self) -> float | None:
+        return None if self.population is None else float(self.population.sum())
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north of the cell centres. Across the antimeridian, west exceeds east."""
+        lon = unwrap_lon(self.lon, float(self.lon[0]))
+        west, east = self.lon[lon.argmin()], self.lon[lon.argmax()]
+        return float(west), float(self.lat.min()), float(east), float(self.lat.max())
+
+    def free_for(self, device: str) -> Bools:
+        """Where each channel is free for a "portable" or a "fixed" device; shape (cells, channels)."""
+        return self.fixed if device == "fixed" and self.fixed is not None else self.portable
+
+    def channels_at(self, cell: int, device: str = "portable") -> tuple[int, ...]:
+        return tuple(self.channels[index] for index in np.flatnonzero(self.free_for(device)[cell]))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the cells' data, for cache keys."""
+        digest = hashlib.blake2b(repr(self.channels).encode(), digest_size=16)
+        optional = (self.fixed, self.population, self.interference_dbm, self.elevation_m)
+        for column in (self.lat, self.lon, self.portable, *optional):
+            digest.update(b"-" if column is None else b"+" + column.tobytes())
+        return digest.hexdigest()

@@ -1,0 +1,100 @@
+"""Places where a station stands or may stand."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from wsplan.arrays import Bools, Floats, Ints
+from wsplan.errors import WsplanError
+from wsplan.region.geodesy import earth_centred_m
+from wsplan.region.region import Region
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+DEFAULT_SITE_COST = 1.0
+MAST_HEIGHT_RANGE_M = (1.0, 1000.0)
+
+
+@dataclass(frozen=True)
+class Site:
+    """A position in WGS84 degrees: anywhere on the map, not only a cell centre."""
+
+    lat: float
+    lon: float
+    name: str = ""
+    cost: float | None = None
+    """In any currency. A site with no cost counts as 1."""
+    height_m: float | None = None
+    """Mast height above ground. None takes the model's station height."""
+
+    def __post_init__(self) -> None:
+        if not (abs(self.lat) <= 90 and abs(self.lon) <= 180):
+            raise WsplanError(
+                f"Site {self.label} is not on Earth. Give a latitude within ±90 and a longitude within ±180."
+            )
+        if self.cost is not None and not 0 <= self.cost < math.inf:
+            raise WsplanError(f"Site {self.label} has the cost {self.cost:g}. Give a cost of 0 or more.")
+        lowest_m, highest_m = MAST_HEIGHT_RANGE_M
+        if self.height_m is not None and not lowest_m <= self.height_m <= highest_m:
+            raise WsplanError(
+                f"Site {self.label} has the height {self.height_m:g} m. "
+                f"Give the mast's height above ground, from {lowest_m:g} to {highest_m:g} m."
+            )
+
+    @property
+    def label(self) -> str:
+        """How a message names the site."""
+        place = f"({self.lat:.5f}, {self.lon:.5f})"
+        return f'"{self.name}" {place}' if self.name else place
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteRules:
+    """What limits the choice of sites."""
+
+    existing: tuple[Site, ...] = ()
+    """Stations that stay where they are."""
+    candidates: tuple[Site, ...] | None = None
+    """The only places for new stations. None allows every cell centre."""
+    exclude: "Geometry | None" = None
+    """Shapely polygons, in longitude and latitude, where no new station may stand."""
+
+
+@dataclass(frozen=True, eq=False)
+class SiteArray:
+    """Sites on a region as parallel arrays, for the engine."""
+
+    lat: Floats
+    lon: Floats
+    position_m: Floats
+    """Earth-centred, shape (sites, 3)."""
+    cell: Ints
+    """The cell that gives the site its channels; -1 outside the map."""
+    height_m: Floats
+    cost: Floats
+
+    @classmethod
+    def locate(cls, sites: Sequence[Site], region: Region, *, default_height_m: float) -> Self:
+        lat = np.array([site.lat for site in sites], dtype=float)
+        lon = np.array([site.lon for site in sites], dtype=float)
+        height_m = np.array([site.height_m or default_height_m for site in sites], dtype=float)
+        cost = np.array(
+            [DEFAULT_SITE_COST if site.cost is None else site.cost for site in sites], dtype=float
+        )
+        return cls(lat, lon, earth_centred_m(lat, lon), region.grid.locate(lat, lon), height_m, cost)
+
+    @classmethod
+    def cell_centres(cls, region: Region, *, height_m: float) -> Self:
+        count = len(region)
+        heights_m, costs = np.full(count, float(height_m)), np.full(count, DEFAULT_SITE_COST)
+        return cls(region.lat, region.lon, region.position_m, np.arange(count), heights_m, costs)
+
+    def __len__(self) -> int:
+        return len(self.lat)
+
+    def __getitem__(self, which: Ints | Bools | slice | list[int]) -> Self:
+        return type(self)(*(getattr(self, column.name)[which] for column in fields(self)))
