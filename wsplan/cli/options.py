@@ -1,0 +1,142 @@
+"""Flags that commands share, and the reading of the files that they name."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from wsplan.errors import WsplanError
+from wsplan.parameters import Parameters, ParameterSpec
+from wsplan.region.region import Region
+from wsplan.region.sites import Site, SiteRules
+
+if TYPE_CHECKING:
+    from wsplan.terrain.terrain import Terrain
+
+P = TypeVar("P", bound=Parameters)
+Decorator = Callable[[Any], Any]
+
+
+def stack(*decorators: Decorator) -> Decorator:
+    """One decorator that adds several flags, in the order given."""
+
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+class WholeNumbers(click.ParamType):
+    """A list such as 22,27,42. It may be empty."""
+
+    name = "N,N,..."
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return tuple(int(word) for word in value.replace(",", " ").split())
+        except ValueError:
+            self.fail(f"{value!r} is not a list of whole numbers. Write it as 22,27,42.", param, ctx)
+
+
+def parameter_options(parameters: type[Parameters], exclude: Collection[str] = ()) -> Decorator:
+    """A flag for each parameter. One that is not given arrives as None, so `take` can tell."""
+    return stack(*(_option(spec) for name, spec in parameters.specs().items() if name not in exclude))
+
+
+def _option(spec: ParameterSpec) -> Decorator:
+    words = f"{spec.label}{f' ({spec.unit})' if spec.unit else ''}. {spec.help}"
+    if spec.default is not None:
+        words += f"  [default: {flag_value(spec.default)}]"
+    if spec.kind is bool:
+        return click.option(f"{spec.flag}/--no-{spec.flag[2:]}", spec.name, default=None, help=words)
+    kind: Any = WholeNumbers() if spec.kind is tuple else spec.kind
+    if spec.choices:
+        kind = click.Choice(list(spec.choices), case_sensitive=False)
+    return click.option(spec.flag, spec.name, type=kind, default=None, help=words)
+
+
+def flag_value(value: Any) -> str:
+    """A parameter's value as it is typed."""
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def given(parameters: type[Parameters], values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of those of the class's flags that the user typed."""
+    return {name: values[name] for name in parameters.model_fields if values.get(name) is not None}
+
+
+def take(parameters: type[P], values: Mapping[str, Any]) -> P:
+    """The parameters that a command's keyword arguments hold. Other keys are left alone."""
+    return parameters(**given(parameters, values))
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, for scripts.")
+crs_option = click.option(
+    "--crs", metavar="EPSG:n", help="The coordinate system of files whose coordinates are projected."
+)
+terrain_option = click.option(
+    "--terrain",
+    "terrain_files",
+    metavar="FILE",
+    multiple=True,
+    help="Ground heights, as SRTM .hgt or GeoTIFF. Repeat it for several tiles.",
+)
+site_options = stack(
+    click.option("--existing", metavar="SITES", help="Stations that stay where they are."),
+    click.option("--candidates", metavar="SITES", help="The only places for new stations."),
+    click.option("--exclude", metavar="POLYGONS", help="Areas where no new station may stand."),
+)
+
+
+def load_region(name: str, *, crs: str | None = None, **reading: Any) -> Region:
+    """The map in a file, or the sample of that key. `reading` goes to `read_region`."""
+    from wsplan.formats.region_reader import read_region
+    from wsplan.samples import SAMPLES, load_sample
+
+    if not Path(name).exists():
+        if name in SAMPLES:
+            return load_sample(name)
+        raise WsplanError(f"There is no file {name}. Give a map file or a sample: {', '.join(SAMPLES)}.")
+    return read_region(name, crs=crs, **reading)
+
+
+def load_rules(
+    existing: str | None, candidates: str | None, exclude: str | None, *, crs: str | None = None
+) -> tuple[SiteRules, list[str]]:
+    """What `site_options` name, and the guesses made in reading it."""
+    warnings: list[str] = []
+
+    def sites(path: str) -> tuple[Site, ...]:
+        from wsplan.formats.site_reader import read_site_list
+
+        site_list = read_site_list(path, crs=crs)
+        warnings.extend(site_list.warnings)
+        return site_list.sites
+
+    polygons = None
+    if exclude is not None:
+        from wsplan.formats.polygon_reader import read_polygons
+
+        polygons = read_polygons(exclude, crs=crs)
+    rules = SiteRules(
+        existing=() if existing is None else sites(existing),
+        candidates=None if candidates is None else sites(candidates),
+        exclude=polygons,
+    )
+    return rules, warnings
+
+
+def load_terrain(files: Sequence[str], region: Region) -> "Terrain | None":
+    """What `terrain_option` names."""
+    if not files:
+        return None
+    from wsplan.formats.terrain_reader import read_terrain
+
+    return read_terrain(list(files), region)
