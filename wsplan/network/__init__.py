@@ -1,0 +1,1 @@
+"""The network in its busy hour: channels for each station, own interference and shared air time."""

@@ -1,0 +1,30 @@
+"""How many people use the network in its busy hour, and what its radios can do."""
+
+from wsplan.parameters import Parameters, parameter
+
+
+class BusyHourSettings(Parameters):
+    """Active users are the covered people, times `take_up`, divided by `contention`."""
+
+    take_up: float = parameter(
+        0.05, "Take-up", "Subscriptions per covered person: 0.05 is one for every 20 people.", within=(0, 1)
+    )
+    contention: float = parameter(
+        50.0,
+        "Contention",
+        "Subscribers for each one who is receiving data at a given moment: 50 means 50:1.",
+        within=(1, 10_000),
+    )
+    channels_per_station: int | None = parameter(
+        None,
+        "Most channels per station",
+        "How many channels a station's radios can use at once. Unset, it takes as many as help.",
+        within=(1, 50),
+    )
+    people_per_km2: float = parameter(
+        100.0,
+        "People where the map has none",
+        "The population density that is assumed on a map without people.",
+        unit="per km²",
+        within=(0, 100_000),
+    )

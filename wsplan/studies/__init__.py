@@ -1,0 +1,1 @@
+"""Plans over a grid of parameters and maps."""
