@@ -1,0 +1,1 @@
+"""How many devices one station needs to serve its cell."""

@@ -1,0 +1,170 @@
+"""The smallest array of each class of device, and what the two cost."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any, Literal
+
+from wsplan.radio.channels import CHANNEL_PLANS
+from wsplan.radio.propagation import range_warnings
+from wsplan.sizing.cell import cell_links
+from wsplan.sizing.problem import ArrayProblem
+from wsplan.sizing.scheduler import user_rate_mbps
+from wsplan.sizing.search import smallest_size
+
+SHARED_RATE_CAVEAT = (
+    "The rate is a mean over user positions and fading. The scheduler serves the best signal first, "
+    "so a user far from the station can get much less."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArrayDesign:
+    """The answer for one class of device."""
+
+    problem: ArrayProblem
+    device: str
+    devices: int | None
+    """None where the class has no channel, or where the largest array misses the target."""
+    rate_mbps: float
+    """What each user gets from this array; from the largest one, where that misses the target."""
+
+    def __repr__(self) -> str:
+        return f"ArrayDesign({self.describe()})"
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        return self.problem.channels_for(self.device)
+
+    @property
+    def status(self) -> Literal["met", "no_channel", "beyond_largest_array"]:
+        if self.devices is not None:
+            return "met"
+        return "beyond_largest_array" if self.channels else "no_channel"
+
+    @property
+    def cost(self) -> float | None:
+        return None if self.devices is None else self.devices * self.problem.price_of(self.device)
+
+    def describe(self) -> str:
+        """The answer in plain words."""
+        if not self.channels:
+            return f"No channel is free for {self.device} devices, so no array of them can serve this cell."
+        rate = f"{_rounded(self.rate_mbps)} Mbps"
+        if self.devices is None or self.cost is None:
+            return (
+                f"The largest array, {counted(self.problem.largest_array, self.device + ' device')}, gives "
+                f"each user only {rate} of the {self.problem.rate_mbps:g} Mbps wanted. "
+                "Lower the rate, the number of users or the cell size, or add channels."
+            )
+        return (
+            f"With {counted(self.devices, self.device + ' device')} on {counted(len(self.channels), 'channel')}, "
+            f"each user gets {rate}, at a cost of {money(self.cost)}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArraySizing:
+    """The smallest portable array beside the smallest fixed one."""
+
+    problem: ArrayProblem
+    portable: ArrayDesign
+    fixed: ArrayDesign
+
+    def __repr__(self) -> str:
+        return f"ArraySizing(portable_devices={self.portable_devices}, fixed_devices={self.fixed_devices})"
+
+    @property
+    def designs(self) -> tuple[ArrayDesign, ArrayDesign]:
+        return self.portable, self.fixed
+
+    @property
+    def portable_devices(self) -> int | None:
+        return self.portable.devices
+
+    @property
+    def fixed_devices(self) -> int | None:
+        return self.fixed.devices
+
+    @property
+    def break_even_price_ratio(self) -> float | None:
+        """Portable devices per fixed one: the arrays cost the same when fixed / portable price is this."""
+        if self.portable.devices is None or self.fixed.devices is None:
+            return None
+        return self.portable.devices / self.fixed.devices
+
+    @property
+    def cheaper(self) -> str | None:
+        """The class that meets the target for less, or alone. None for a tie, or if neither meets it."""
+        portable, fixed = (math.inf if design.cost is None else design.cost for design in self.designs)
+        if math.isclose(portable, fixed):
+            return None
+        return "portable" if portable < fixed else "fixed"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        problem = self.problem
+        frequencies_mhz = CHANNEL_PLANS[problem.channel_plan].frequencies_mhz(problem.channels)
+        return tuple(range_warnings(problem.propagation, problem.channels, frequencies_mhz))
+
+    def verdict(self) -> str:
+        """Which array to buy, in plain words."""
+        ratio = self.break_even_price_ratio
+        if ratio is None or self.portable.cost is None or self.fixed.cost is None:
+            if self.cheaper is None:
+                return "Neither class of device meets the target."
+            return f"Only {self.cheaper} devices meet the target."
+        saving = money(abs(self.portable.cost - self.fixed.cost))
+        choice = (
+            f"The {self.cheaper} array is cheaper by {saving}." if self.cheaper else "Both cost the same."
+        )
+        return (
+            f"{choice} Portables are cheaper whenever a fixed device costs more than "
+            f"{_rounded(ratio)} times a portable one."
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The result, ready for JSON."""
+        per_class = {
+            f"{design.device}_{key}": getattr(design, key)
+            for key in ("devices", "status", "rate_mbps", "cost")
+            for design in self.designs
+        }
+        return per_class | {
+            "break_even_price_ratio": self.break_even_price_ratio,
+            "cheaper": self.cheaper,
+            "warnings": list(self.warnings),
+        }
+
+
+@lru_cache(maxsize=1024)
+def size_array(problem: ArrayProblem) -> ArraySizing:
+    """The smallest array of 40 mW devices, and of 4 W devices, that gives every user the target rate."""
+    return ArraySizing(
+        problem=problem, portable=_design(problem, "portable"), fixed=_design(problem, "fixed")
+    )
+
+
+def _design(problem: ArrayProblem, device: str) -> ArrayDesign:
+    links = cell_links(problem, device)
+
+    @cache
+    def rate_mbps(array_size: int) -> float:
+        return user_rate_mbps(links, array_size=array_size, users=problem.users)
+
+    devices = smallest_size(lambda size: rate_mbps(size) - problem.rate_mbps, problem.largest_array)
+    return ArrayDesign(
+        problem=problem, device=device, devices=devices, rate_mbps=rate_mbps(devices or problem.largest_array)
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def money(amount: float) -> str:
+    return f"{amount:,.2f}".removesuffix(".00")
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
