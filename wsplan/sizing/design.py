@@ -50,17 +50,16 @@ class ArrayDesign:
         """The answer in plain words."""
         if not self.channels:
             return f"No channel is free for {self.device} devices, so no array of them can serve this cell."
-        rate = f"{_rounded(self.rate_mbps)} Mbps"
-        if self.devices is None or self.cost is None:
+        rate = f"{_rounded_down(self.rate_mbps)} Mbps"
+        array = counted(self.devices or self.problem.largest_array, f"{self.device} device")
+        if self.cost is None:
             return (
-                f"The largest array, {counted(self.problem.largest_array, self.device + ' device')}, gives "
-                f"each user only {rate} of the {self.problem.rate_mbps:g} Mbps wanted. "
+                f"The largest array, {array}, gives each user only {rate} of the "
+                f"{self.problem.rate_mbps:g} Mbps wanted. "
                 "Lower the rate, the number of users or the cell size, or add channels."
             )
-        return (
-            f"With {counted(self.devices, self.device + ' device')} on {counted(len(self.channels), 'channel')}, "
-            f"each user gets {rate}, at a cost of {money(self.cost)}."
-        )
+        channels = counted(len(self.channels), "channel")
+        return f"With {array} on {channels}, each user gets {rate}, at a cost of {money(self.cost)}."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +119,7 @@ class ArraySizing:
         )
         return (
             f"{choice} Portables are cheaper whenever a fixed device costs more than "
-            f"{_rounded(ratio)} times a portable one."
+            f"{plain_number(ratio)} times a portable one."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -166,5 +165,11 @@ def money(amount: float) -> str:
     return f"{amount:,.2f}".removesuffix(".00")
 
 
-def _rounded(value: float) -> str:
+def plain_number(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _rounded_down(value: float) -> str:
+    """Three digits, so that a rate just short of its target does not read as the target."""
+    unit = 10.0 ** min(math.floor(math.log10(value)) - 2, 0)
+    return plain_number(math.floor(value / unit) * unit)
