@@ -1,0 +1,1 @@
+"""Ground heights, and the loss that hills add to a path."""
