@@ -1,0 +1,67 @@
+"""Errors, warnings and progress, with the user's text kept as text."""
+
+import re
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from wsplan.errors import WsplanError
+from wsplan.progress import Progress
+
+QUIET_S = 0.4
+REDRAW_S = 0.15
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+_WORD_JOINER = "\u2060"
+_run = threading.local()
+
+
+def plain(text: object) -> str:
+    """Markdown that shows `text` as it is."""
+    escaped = _PUNCTUATION.sub(r"\\\g<0>", str(text))
+    # Streamlit finds icons, emoji, links and arrows after Markdown has dropped the backslashes.
+    return re.sub(r"(\\:|\\@|www)(?=\S)|(\\[-<>])(?=\\[-=>])", rf"\g<0>{_WORD_JOINER}", escaped)
+
+
+@contextmanager
+def user_errors() -> Iterator[None]:
+    """Show a `WsplanError` from the block, and go on after it."""
+    try:
+        yield
+    except WsplanError as error:
+        st.error(plain(error), icon=":material/error:")
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        st.warning(plain(warning), icon=":material/warning:")
+
+
+def reserve_progress_slot() -> None:
+    """Give progress one place that floats over the page, so that a bar moves and redraws nothing else."""
+    _run.slot = st.container(key="progress").empty()
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A bar for work that lasts. A changed control stops the work at its next report."""
+    slot = getattr(_run, "slot", None) or st.empty()
+    start_s = time.monotonic()
+    drawn_s = 0.0
+
+    def report(share_done: float, activity: str) -> None:
+        nonlocal drawn_s
+        # Reading the session's state is where Streamlit stops a run that a newer one has replaced.
+        st.session_state.get("session")
+        now_s = time.monotonic()
+        if now_s - start_s > QUIET_S and now_s - drawn_s > REDRAW_S:
+            slot.progress(min(max(float(share_done), 0.0), 1.0), plain(activity[:1].upper() + activity[1:]))
+            drawn_s = now_s
+
+    try:
+        yield report
+    finally:
+        if drawn_s:
+            slot.empty()

@@ -1,0 +1,80 @@
+"""Everything that one browser tab holds. Tabs share nothing that can change."""
+
+import threading
+from collections import OrderedDict, deque
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import streamlit as st
+
+from wsplan.network.settings import BusyHourSettings
+from wsplan.placement.editing import Draft
+from wsplan.placement.goal import Goal
+from wsplan.placement.scenario import Scenario
+from wsplan.radio.model import Model
+from wsplan.region.region import Region
+from wsplan.region.sites import SiteRules
+from wsplan.samples import SAMPLES, load_sample
+
+if TYPE_CHECKING:
+    from wsplan.terrain.terrain import Terrain
+
+FIRST_GOAL = Goal(stations=5)
+MOST_PLANNERS = 3
+MOST_RESULTS = 48
+MOST_UNDOS = 100
+MOST_SCENARIOS = 30
+
+Value = TypeVar("Value")
+
+
+class RecentValues:
+    """A cache that forgets what was used longest ago."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._values: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+                return self._values[key]
+        value = compute()  # outside the lock: an abandoned run may still be in here when the next one starts
+        with self._lock:
+            self._values[key] = value
+            while len(self._values) > self._size:
+                self._values.popitem(last=False)
+        return value
+
+    def clear(self) -> None:
+        with self._lock:
+            self._values.clear()
+
+
+@dataclass
+class Session:
+    region: Region
+    model: Model = field(default_factory=Model)
+    goal: Goal = FIRST_GOAL
+    rules: SiteRules = field(default_factory=SiteRules)
+    terrain: "Terrain | None" = None
+    busy_hour: BusyHourSettings = field(default_factory=BusyHourSettings)
+    draft: Draft = field(default_factory=Draft)
+    earlier_drafts: deque[Draft] = field(default_factory=lambda: deque(maxlen=MOST_UNDOS))
+    scenarios: tuple[Scenario, ...] = ()
+    planners: RecentValues = field(default_factory=lambda: RecentValues(MOST_PLANNERS))
+    results: RecentValues = field(default_factory=lambda: RecentValues(MOST_RESULTS))
+    shown: dict[str, Any] = field(default_factory=dict)
+    """The value that each bound widget last showed."""
+
+
+def session() -> Session:
+    if "session" not in st.session_state:
+        st.session_state["session"] = Session(load_sample(next(iter(SAMPLES))))
+    return st.session_state["session"]

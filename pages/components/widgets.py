@@ -1,0 +1,75 @@
+"""Widgets made from declared parameters, and widgets that follow a value held elsewhere."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import streamlit as st
+
+from pages.components.session import session
+from wsplan.parameters import Parameters, ParameterSpec
+
+_OWN: Any = object()
+
+
+def follow(key: str, value: Any, draw: Callable[[], Any]) -> Any:
+    """Draw the widget with this key. It shows `value`, unless the user has just changed it."""
+    shown = session().shown
+    if key not in st.session_state or shown.get(key, _OWN) != value:
+        st.session_state[key] = value
+    shown[key] = chosen = draw()
+    return chosen
+
+
+def parameter_widget(spec: ParameterSpec, *, key: str, value: Any = _OWN, **options: Any) -> Any:
+    """A widget with the parameter's label, unit, range and help. It keeps its value on a change of page.
+
+    Pass `value` where the value is held elsewhere and may change there, and store what is returned.
+    `options` go to the Streamlit widget.
+    """
+    options = {
+        "label": f"{spec.label} ({spec.unit})" if spec.unit else spec.label,
+        "help": spec.help,
+        "key": key,
+        "persist_state": "session",
+    } | options
+    if value is _OWN:
+        value = session().shown.get(key, spec.default)
+    return follow(key, value, lambda: _draw(spec, options))
+
+
+def parameter_widgets(
+    parameters: type[Parameters], names: Iterable[str], *, key_prefix: str, values: Parameters | None = None
+) -> dict[str, Any]:
+    """One widget for each name. `values` is as `value` of `parameter_widget`."""
+    specs = parameters.specs()
+    return {
+        name: parameter_widget(
+            specs[name], key=f"{key_prefix}_{name}", value=_OWN if values is None else getattr(values, name)
+        )
+        for name in names
+    }
+
+
+def _draw(spec: ParameterSpec, options: dict[str, Any]) -> Any:
+    if spec.choices:
+        choice = {"options": list(spec.choices), "format_func": spec.choices.__getitem__, "filter_mode": None}
+        return st.selectbox(**choice | options)
+    if spec.kind is bool:
+        return st.toggle(**options)
+    if spec.kind not in (int, float):
+        return st.text_input(**options)
+    number: dict[str, Any] = {
+        "min_value": None if spec.minimum is None else spec.kind(spec.minimum),
+        "max_value": None if spec.maximum is None else spec.kind(spec.maximum),
+        "step": 1 if spec.kind is int else _step(spec),
+        "format": "%d" if spec.kind is int else "%g",
+    }
+    if spec.optional:
+        number |= {"value": None, "placeholder": "Automatic"}
+    return st.number_input(**number | options)
+
+
+def _step(spec: ParameterSpec) -> float:
+    """A step of about a tenth to a half of the default."""
+    return 10.0 ** math.floor(math.log10(abs(spec.default) / 2)) if spec.default else 1.0

@@ -1,0 +1,215 @@
+"""Start the dashboard and use it in Chromium as a person would."""
+
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import numpy as np
+from PIL import Image
+
+ROOT = Path(__file__).parents[2]
+TIMEOUT_MS = 90_000
+CHROMIUM_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
+
+# Counts the script runs that have ended, so that a test can wait for the one that it started.
+_COUNT_RUNS = """
+window.runsEnded = 0;
+new MutationObserver((changes) => {
+  for (const change of changes) if (change.oldValue === "running") window.runsEnded += 1;
+}).observe(document, {subtree: true, attributeOldValue: true, attributeFilter: ["data-test-script-state"]});
+"""
+_IDLE = """(before) => window.runsEnded > before
+  && document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+  && !document.querySelector('[data-testid=stSkeleton]')"""
+
+
+@contextmanager
+def serve():
+    """Run the dashboard on a free loopback port, and give its address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "streamlit", "run", "dashboard.py", f"--server.port={port}"]
+    command += ["--server.address=127.0.0.1", "--server.headless=true", "--server.fileWatcherType=none"]
+    command += ["--browser.gatherUsageStats=false"]
+    with tempfile.TemporaryFile() as log:
+        server = subprocess.Popen(command, cwd=ROOT, stdout=log, stderr=log)
+        try:
+            deadline = time.monotonic() + TIMEOUT_MS / 1000
+            while not _listens(port):
+                if server.poll() is not None or time.monotonic() > deadline:
+                    log.seek(0)
+                    raise RuntimeError(f"The dashboard did not start:\n{log.read().decode()}")
+                time.sleep(0.1)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.kill()
+            server.wait()
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def find_chromium(playwright):
+    """$CHROMIUM, else one on the PATH, else Playwright's own; None if there is none."""
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, (*names, playwright.chromium.executable_path))), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_chromium(playwright), args=CHROMIUM_FLAGS)
+
+
+def new_context(browser, *, dark=False):
+    """A 1366 x 768 window with no network beyond this machine."""
+    context = browser.new_context(
+        viewport={"width": 1366, "height": 768}, color_scheme="dark" if dark else "light"
+    )
+    context.set_default_timeout(TIMEOUT_MS)
+    context.add_init_script(_COUNT_RUNS)
+    context.route(_is_outside, lambda route: route.abort())
+    return context
+
+
+def _is_outside(url):
+    parts = urlsplit(url)
+    return parts.scheme in ("http", "https") and parts.hostname not in ("127.0.0.1", "localhost")
+
+
+def open_page(page, app, name=""):
+    """Start a new session on a page, named by its path."""
+    page.goto(app if name in ("", "plan") else f"{app}/{name}")
+    settle(page)
+
+
+def settle(page, runs_before=0):
+    """Wait until the script has run and is idle. Fail if it showed a traceback."""
+    page.wait_for_function(_IDLE, arg=runs_before)
+    assert not page.get_by_test_id("stException").all_inner_texts()
+
+
+@contextmanager
+def rerun(page):
+    """Wait, after the block, for the run that the block's actions start."""
+    runs_before = page.evaluate("window.runsEnded")
+    yield
+    settle(page, runs_before)
+
+
+def go_to(page, title):
+    """Change page within the session."""
+    with rerun(page):
+        page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+
+
+def set_number(page, label, value):
+    field = page.get_by_role("spinbutton", name=label)
+    field.fill(str(value))
+    with rerun(page):
+        field.press("Enter")
+
+
+def choose(page, label, option):
+    """Pick an option of a select box."""
+    page.get_by_role("combobox", name=label).click()
+    with rerun(page):
+        page.get_by_role("option", name=option).first.click()
+
+
+def press(page, name):
+    with rerun(page):
+        page.get_by_role("button", name=name).first.click()
+
+
+def unfold(page, title):
+    page.locator("summary").filter(has_text=title).click()
+
+
+def upload(page, path, label=""):
+    """Give a file to the upload slot with this label, or to the first one."""
+    slot = page.get_by_test_id("stFileUploader").filter(has_text=label).first
+    with rerun(page):
+        slot.locator("input[type=file]").set_input_files(path)
+
+
+def download(page, name):
+    """Press a download button, and give the file's bytes."""
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).first.click()
+    return Path(started.value.path()).read_bytes()
+
+
+def metric(page, label):
+    box = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True))
+    return box.first.get_by_test_id("stMetricValue").inner_text()
+
+
+def the_map(page, index=0):
+    """A map, once it can be pointed at."""
+    chart = page.get_by_test_id("stDeckGlJsonChart").nth(index)
+    chart.locator(".map-scale:not(:empty)").wait_for()
+    return chart
+
+
+def map_pixels(page, index=0):
+    """A screenshot of a map as (rows, columns, RGB)."""
+    chart = the_map(page, index)
+    chart.scroll_into_view_if_needed()
+    return np.asarray(Image.open(io.BytesIO(page.screenshot(clip=chart.bounding_box()))).convert("RGB"), int)
+
+
+def wait_for_map(page, index=0, *, unlike=None):
+    """The pixels of a map once coloured cells fill much of it, and differ from an earlier picture."""
+    deadline = time.monotonic() + TIMEOUT_MS / 3000
+    while True:
+        pixels = map_pixels(page, index)
+        coloured = (np.ptp(pixels, axis=-1) > 25).mean() > 0.05
+        if coloured and (unlike is None or (np.abs(pixels - unlike).max(axis=-1) > 8).mean() > 0.01):
+            return pixels
+        assert time.monotonic() < deadline, "The map did not change" if coloured else "The map was not drawn"
+
+
+def map_point(page, lat, lon, index=0):
+    """Where a position is on the screen."""
+    chart = the_map(page, index)
+    chart.scroll_into_view_if_needed()
+    return chart.evaluate(
+        """(chart, position) => {
+          const {viewport, canvas} = chart.mapOverlay, box = canvas.getBoundingClientRect();
+          const [x, y] = viewport.project(position);
+          return [box.left + x, box.top + y];
+        }""",
+        [float(lon), float(lat)],
+    )
+
+
+def click_map(page, lat, lon, index=0):
+    x, y = map_point(page, lat, lon, index)
+    with rerun(page):
+        page.mouse.click(x, y)
+
+
+def tooltip(page, lat, lon, index=0):
+    """The tooltip's text with the pointer at a position."""
+    page.mouse.move(0, 0)
+    box = the_map(page, index).locator(".map-tooltip")
+    box.wait_for(state="hidden")
+    page.mouse.move(*map_point(page, lat, lon, index))
+    box.wait_for()
+    return box.inner_text()

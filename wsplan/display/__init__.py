@@ -1,0 +1,1 @@
+"""Colours, map layers, rasters and charts, for the dashboard and the HTML report."""

@@ -1,0 +1,142 @@
+"""What can be drawn on the map of a region or of a plan."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from wsplan.arrays import Bools, Floats, Ints
+from wsplan.display import colours
+from wsplan.display.cell_layer import CellLayer, Readout, round_up
+from wsplan.placement.plan import Plan, share_of_people
+from wsplan.region.region import Region
+
+__all__ = ["CellLayer", "Readout"]
+
+NO_CHANNEL = "No channel"
+LOWEST_RATE_MBPS = 0.1
+
+
+def has_channel(region: Region, device: str = "portable") -> Bools:
+    """Cells where a user, who is portable, has a channel that a station of this class has somewhere."""
+    return region.portable[:, region.free_for(device).any(axis=0)].any(axis=1)
+
+
+def rate_limits_mbps(plans: Sequence[Plan]) -> tuple[float, float]:
+    """One scale for several plans. It moves in coarse steps, so that a small change keeps its colours."""
+    highest_mbps = max(float(plan.cell_rate_mbps.max()) for plan in plans)
+    return LOWEST_RATE_MBPS, round_up(max(highest_mbps, 10))
+
+
+def rate_layer(plan: Plan, limits_mbps: tuple[float, float] | None = None) -> CellLayer:
+    return CellLayer.continuous(
+        np.where(has_channel(plan.region, plan.model.device), plan.cell_rate_mbps, np.nan),
+        title="Rate",
+        unit="Mbps",
+        limits=limits_mbps or rate_limits_mbps([plan]),
+        log=True,
+        missing=NO_CHANNEL,
+    )
+
+
+def coverage_layer(plan: Plan) -> CellLayer:
+    threshold = f"{plan.model.threshold_mbps:g} Mbps"
+    return CellLayer.categorical(
+        np.where(has_channel(plan.region, plan.model.device), ~plan.covered, -1),
+        [f"Covered ({threshold} or more)", f"Not covered (under {threshold})"],
+        title="Coverage",
+        palette=(colours.GOOD, colours.BAD),
+        missing=NO_CHANNEL,
+    )
+
+
+def serving_layer(plan: Plan) -> CellLayer:
+    names = [station.display_name for station in plan.stations]
+    return CellLayer.categorical(plan.serving_station, names, title="Serving station", missing="No station")
+
+
+def reach_layer(reason: Ints, reasons: Mapping[int, str]) -> CellLayer:
+    """Who can be covered by some placement (reason 0), and why the others cannot."""
+    names = {0: "Can be covered"} | {code: words[:1].upper() + words[1:] for code, words in reasons.items()}
+    codes = sorted(code for code in names if code == 0 or (reason == code).any())
+    return CellLayer.categorical(
+        np.searchsorted(codes, reason),
+        [names[code] for code in codes],
+        title="Reach",
+        palette=[colours.CATEGORIES[code % len(colours.CATEGORIES)] for code in codes],
+    )
+
+
+def free_channels_layer(region: Region, device: str = "portable") -> CellLayer:
+    count = region.free_for(device).sum(axis=1)
+    title = f"Free channels ({device})"
+    return CellLayer.counts(np.where(count > 0, count, np.nan), title=title, missing=NO_CHANNEL)
+
+
+def channel_layer(region: Region, channel: int) -> CellLayer:
+    column = region.channels.index(channel)
+    portable, title = region.portable[:, column], f"Channel {channel}"
+    if region.fixed is None:
+        return CellLayer.categorical(np.where(portable, 0, -1), ["Free"], title=title, missing="Blocked")
+    fixed = region.fixed[:, column]
+    names = ["Free for both classes", "Portable only", "Fixed only"]
+    return CellLayer.categorical(
+        np.select([portable & fixed, portable, fixed], [0, 1, 2], -1),
+        names if (fixed & ~portable).any() else names[:2],
+        title=title,
+        missing="Blocked",
+    )
+
+
+def portable_advantage_layer(region: Region) -> CellLayer:
+    """How many more channels a 40 mW device has than a 4 W one."""
+    portable, fixed = region.portable.sum(axis=1), region.free_for("fixed").sum(axis=1)
+    more = np.where(portable + fixed > 0, portable - fixed, np.nan)
+    title = "Portable minus fixed channels"
+    if (more < 0).any():
+        return CellLayer.diverging(more, title=title, missing=NO_CHANNEL)
+    return CellLayer.counts(more, title=title, missing=NO_CHANNEL)
+
+
+def portable_only_share(region: Region) -> float:
+    """The share of people for whom only portable devices have any channel."""
+    return share_of_people(region, region.portable.any(axis=1) & ~region.free_for("fixed").any(axis=1))
+
+
+def people_layer(region: Region) -> CellLayer:
+    if region.population is None:
+        return CellLayer.categorical(np.zeros(len(region)), ["Every cell counts the same"], title="People")
+    people = np.where(region.population > 0, region.population, np.nan)
+    return CellLayer.continuous(people, title="People in the cell", log=True, missing="Nobody")
+
+
+def interference_layer(interference_dbm: Floats) -> CellLayer:
+    """The mean over each cell's free channels: NaN where it has none, minus infinity where all is quiet."""
+    if not np.isfinite(interference_dbm).any():
+        quiet = np.where(np.isnan(interference_dbm), -1, 0)
+        return CellLayer.categorical(quiet, ["None"], title="Interference", missing=NO_CHANNEL)
+    return CellLayer.continuous(interference_dbm, title="Interference", unit="dBm", missing=NO_CHANNEL)
+
+
+def elevation_layer(elevation_m: Floats) -> CellLayer:
+    return CellLayer.continuous(elevation_m, title="Ground height", unit="m")
+
+
+def channel_readout(label: str, channels: Sequence[int], free: Bools) -> Readout:
+    """Each cell's channels, written out once for each distinct set."""
+    if not channels:
+        return Readout(label, np.full(len(free), -1), names=())
+    packed = np.ascontiguousarray(np.packbits(free, axis=1))
+    _, first, index = np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True, return_inverse=True)
+    numbers = np.array([str(channel) for channel in channels])
+    return Readout(label, index.ravel(), names=tuple(" ".join(numbers[row]) or "none" for row in free[first]))
+
+
+def region_readouts(region: Region) -> tuple[Readout, ...]:
+    """What every tooltip says about a cell."""
+    label = "Channels" if region.fixed is None else "Portable channels"
+    readouts = [channel_readout(label, region.channels, region.portable)]
+    if region.fixed is not None:
+        readouts.append(channel_readout("Fixed channels", region.channels, region.fixed))
+    if region.population is not None:
+        readouts.append(Readout("People in the cell", region.population))
+    return tuple(readouts)

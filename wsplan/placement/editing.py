@@ -1,0 +1,158 @@
+"""Changing a plan by hand, and planning around the stations that were locked."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wsplan.errors import WsplanError
+from wsplan.placement.goal import MAX_STATIONS, Goal
+from wsplan.placement.plan import Plan, Station
+from wsplan.progress import Progress, silent
+from wsplan.region.geodesy import distances_m, earth_centred_m
+from wsplan.region.sites import DEFAULT_SITE_COST, Site, SiteRules
+
+if TYPE_CHECKING:
+    from wsplan.placement.planner import Planner
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """A user's changes to a plan. The empty draft leaves everything to the planner."""
+
+    sites: tuple[Site, ...] | None = None
+    """Every new station, locked ones included. None lets the planner choose all but the locked ones."""
+    locked: tuple[Site, ...] = ()
+
+    def is_locked(self, site: Site) -> bool:
+        return any(_same_place(site, locked) for locked in self.locked)
+
+    def replanned(self) -> "Draft":
+        return Draft(locked=self.locked)
+
+    def adding(self, plan: Plan, rules: SiteRules, *, lat: float, lon: float) -> "Draft":
+        """With one more station: at the point, or at the nearest free candidate where there is a list."""
+        if len(new_sites(plan)) >= MAX_STATIONS:
+            raise WsplanError(f"A plan has at most {MAX_STATIONS} new stations. Remove one first.")
+        site = Site(lat, lon) if rules.candidates is None else _nearest_candidate(plan, rules, lat, lon)
+        if fault := _fault(site, plan, rules):
+            raise WsplanError(f"{fault}. Choose another place.")
+        return replace(self, sites=(*new_sites(plan), site))
+
+    def removing(self, plan: Plan, station: Station) -> "Draft":
+        _refuse_existing(station)
+        return Draft(
+            sites=tuple(_site(other) for other in plan.stations if not other.existing and other != station),
+            locked=tuple(site for site in self.locked if not _same_place(site, station)),
+        )
+
+    def toggling_lock(self, plan: Plan, station: Station) -> "Draft":
+        """The same stations, with this one locked or set free."""
+        _refuse_existing(station)
+        others = tuple(site for site in self.locked if not _same_place(site, station))
+        return Draft(
+            sites=new_sites(plan), locked=others if self.is_locked(station) else (*others, _site(station))
+        )
+
+
+def new_sites(plan: Plan) -> tuple[Site, ...]:
+    return tuple(_site(station) for station in plan.stations if not station.existing)
+
+
+def station_at(plan: Plan, *, lat: float, lon: float) -> Station:
+    """The station that stands at a point, or else nearest to it in the same cell."""
+    cell = int(plan.region.grid.locate(lat, lon))
+    near = [station for station in plan.stations if station.cell == cell]
+    if not near:
+        raise WsplanError("There is no station there. Click on a numbered station.")
+    return near[_nearest(near, lat, lon)]
+
+
+def plan_draft(
+    draft: Draft,
+    goal: Goal,
+    rules: SiteRules,
+    planner_for: Callable[[SiteRules], "Planner"],
+    progress: Progress = silent,
+) -> Plan:
+    """Score a draft's stations, or plan around its locked ones, which count towards the goal."""
+    if draft.sites is not None:
+        return planner_for(rules).evaluate(draft.sites, progress)
+    if not draft.locked:
+        return planner_for(rules).plan(goal, progress)
+    around = planner_for(replace(rules, existing=(*rules.existing, *draft.locked)))
+    remaining, warnings = _remaining_goal(goal, draft.locked)
+    plan = around.plan(remaining, progress)
+    stations = tuple(
+        replace(station, existing=station.order <= len(rules.existing)) for station in plan.stations
+    )
+    return replace(plan, stations=stations, goal=goal, warnings=(*plan.warnings, *warnings))
+
+
+def _remaining_goal(goal: Goal, locked: Sequence[Site]) -> tuple[Goal, list[str]]:
+    if goal.stations is not None:
+        over = (
+            f"{len(locked)} stations are locked, more than the {goal.stations} asked for. All of them stay."
+        )
+        left = goal.stations - len(locked)
+        return goal.replace(stations=max(left, 0)), [over] if left < 0 else []
+    if goal.budget is not None:
+        spent = math.fsum(DEFAULT_SITE_COST if site.cost is None else site.cost for site in locked)
+        over = f"The locked stations cost {spent:,.10g}, more than the budget. All of them stay."
+        if spent >= goal.budget:
+            return goal.replace(budget=None, stations=0), [over] if spent > goal.budget else []
+        return goal.replace(budget=goal.budget - spent), []
+    return goal, []
+
+
+def _fault(site: Site, plan: Plan, rules: SiteRules) -> str:
+    """Why no new station may stand at a site; empty if one may."""
+    cell = int(plan.region.grid.locate(site.lat, site.lon))
+    if cell < 0:
+        return "That place is outside the map"
+    if any(_same_place(site, station) for station in plan.stations):
+        return "A station already stands there"
+    if not plan.region.channels_at(cell, plan.model.device):
+        return f"No channel is free there for a {plan.model.device} station"
+    if rules.exclude is not None:
+        from shapely import intersects_xy
+
+        if intersects_xy(rules.exclude, site.lon, site.lat):
+            return "That place is in an excluded area"
+    return ""
+
+
+def _nearest_candidate(plan: Plan, rules: SiteRules, lat: float, lon: float) -> Site:
+    candidates = rules.candidates or ()
+    for index in np.argsort(_distances_m(candidates, lat, lon), kind="stable"):
+        if not _fault(candidates[index], plan, rules):
+            return _site(candidates[index])
+    raise WsplanError("Every usable candidate site has a station. Load a longer list, or remove the list.")
+
+
+def _distances_m(sites: Sequence[Site], lat: float, lon: float) -> np.ndarray:
+    position_m = earth_centred_m([site.lat for site in sites], [site.lon for site in sites])
+    return distances_m(earth_centred_m([lat], [lon]), position_m)[0]
+
+
+def _nearest(sites: Sequence[Site], lat: float, lon: float) -> int:
+    return int(_distances_m(sites, lat, lon).argmin())
+
+
+def _refuse_existing(station: Station) -> None:
+    if station.existing:
+        raise WsplanError(
+            f"{station.display_name} is an existing station, which always stays. "
+            "Change the list of existing stations instead."
+        )
+
+
+def _same_place(first: Site, second: Site) -> bool:
+    return abs(first.lat - second.lat) < 1e-7 and abs(first.lon - second.lon) < 1e-7
+
+
+def _site(site: Site) -> Site:
+    """A plain site, without what a station contributed to its plan."""
+    return Site(site.lat, site.lon, site.name, site.cost, site.height_m)
