@@ -54,7 +54,7 @@ def reduce_profiles(
     clutter_m: Floats | None = None,
     conditions: Conditions = STANDARD,
 ) -> Paths:
-    """Reduce profiles of shape (samples, paths), all sampled at the same `fractions`, which run from 0 to 1."""
+    """Reduce profiles of shape (samples, paths), all sampled at the same `fractions` from 0 to 1."""
     t = fractions[1:-1, None].astype(ground_m.dtype)
     rest = (1 - fractions[1:-1, None]).astype(ground_m.dtype)
     ends = np.hstack([rest, t])

@@ -1,10 +1,11 @@
 """Diffraction losses from sites to every cell, computed on threads and remembered site by site."""
 
 import hashlib
+import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from wsplan.terrain.diffraction import Paths, diffraction_loss_db
 from wsplan.terrain.heights import HeightGrid
 from wsplan.terrain.profiles import trace_paths
 
-PATHS_PER_TASK = 20_000
-LOSSES_PER_BLOCK = 65_536
+PATHS_PER_TASK = 80_000
+LEAST_PATHS_PER_THREAD = 10_000
+LOSSES_PER_BLOCK = 200_000
 MAX_THREADS = 4
 
 # One pair for the process, so that the limit holds however many terrains and browser tabs there are.
@@ -30,6 +32,15 @@ def forget() -> None:
     """Empty the caches."""
     PATH_CACHE.clear()
     LOSS_CACHE.clear()
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc returns freed blocks to the system until it has seen a larger one freed, of at most 32 MB.
+
+    Without this, faulting the temporaries in again costs as much as the arithmetic on them.
+    """
+    np.empty(31 * 2**20, dtype=np.uint8)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,31 +59,35 @@ class LossJob:
         loss_db = np.empty((len(sites), len(self.region), len(self.frequencies_mhz)), dtype=np.float32)
         if not loss_db.size:
             return loss_db
+        keys = [(key, self.frequencies_mhz.tobytes()) for key in self._keys(sites)]
         missing = []
-        for site, key in enumerate(self._keys(sites)):
-            if (known := LOSS_CACHE.get((key, self.frequencies_mhz.tobytes()))) is None:
+        for site, key in enumerate(keys):
+            if (known := LOSS_CACHE.get(key)) is None:
                 missing.append(site)
             else:
                 loss_db[site] = known
 
         def compute(task: list[int]) -> None:
-            for site, key, paths in zip(task, self._keys(sites[task]), self._paths(sites[task]), strict=True):
-                self._fill(loss_db[site], paths)
-                LOSS_CACHE.put((key, self.frequencies_mhz.tobytes()), loss_db[site])
+            loss_db[task] = self._losses(self._paths(sites[task]))
+            for site in task:
+                LOSS_CACHE.put(keys[site], loss_db[site])
 
-        threads = min(os.cpu_count() or 1, MAX_THREADS)
-        size = max(1, min(PATHS_PER_TASK // len(self.region), -(-len(missing) // threads)))
-        tasks = [missing[start : start + size] for start in range(0, len(missing), size)]
-        if len(missing) * len(self.region) < PATHS_PER_TASK // 4 and missing:
-            compute(missing)
-        elif missing:
-            pool = ThreadPoolExecutor(threads)
-            try:
-                # Progress is reported from the caller's thread, where an exception can abandon the rest.
-                for done, _ in enumerate(pool.map(compute, tasks), start=1):
-                    progress(done / len(tasks), "Tracing paths over the terrain")
-            finally:
-                pool.shutdown(cancel_futures=True)
+        _keep_freed_memory()
+        paths = len(missing) * len(self.region)
+        threads = min(os.cpu_count() or 1, MAX_THREADS, len(missing), paths // LEAST_PATHS_PER_THREAD)
+        if threads < 2 and paths <= PATHS_PER_TASK:
+            if missing:
+                compute(missing)
+            return loss_db
+        count = min(len(missing), threads * math.ceil(paths / threads / PATHS_PER_TASK))
+        pool = ThreadPoolExecutor(threads)
+        try:
+            # Progress is reported from the caller's thread, where an exception can abandon the rest.
+            tasks = (task.tolist() for task in np.array_split(missing, count))
+            for done, _ in enumerate(pool.map(compute, tasks), start=1):
+                progress(done / count, "Tracing paths over the terrain")
+        finally:
+            pool.shutdown(cancel_futures=True)
         return loss_db
 
     @cached_property
@@ -85,7 +100,8 @@ class LossJob:
         places = zip(sites.lat.tolist(), sites.lon.tolist(), sites.height_m.tolist(), strict=True)
         return [(self._scene, place) for place in places]
 
-    def _paths(self, sites: SiteArray) -> list[Floats]:
+    def _paths(self, sites: SiteArray) -> Floats:
+        """The fields of `Paths`, shape (5, sites, cells)."""
         keys = self._keys(sites)
         paths = {site: known for site, key in enumerate(keys) if (known := PATH_CACHE.get(key)) is not None}
         if new := [site for site in range(len(sites)) if site not in paths]:
@@ -95,10 +111,12 @@ class LossJob:
             for place, site in enumerate(new):
                 paths[site] = traced[:, place]
                 PATH_CACHE.put(keys[site], paths[site])
-        return [paths[site] for site in range(len(sites))]
+        return np.stack([paths[site] for site in range(len(sites))], axis=1)
 
-    def _fill(self, loss_db: Floats, paths: Floats) -> None:
-        cells = LOSSES_PER_BLOCK // len(self.frequencies_mhz)
-        for start in range(0, len(loss_db), cells):
-            block = slice(start, start + cells)
-            loss_db[block] = diffraction_loss_db(Paths(*paths[:, block]), self.frequencies_mhz).T
+    def _losses(self, paths: Floats) -> Floats:
+        in_line, channels = paths.reshape(len(paths), -1), len(self.frequencies_mhz)
+        loss_db = np.empty((in_line.shape[1], channels), dtype=np.float32)
+        for start in range(0, len(loss_db), LOSSES_PER_BLOCK // channels):
+            block = slice(start, start + LOSSES_PER_BLOCK // channels)
+            loss_db[block] = diffraction_loss_db(Paths(*in_line[:, block]), self.frequencies_mhz).T
+        return loss_db.reshape(*paths.shape[1:], channels)

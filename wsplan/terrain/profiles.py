@@ -14,7 +14,8 @@ from wsplan.terrain.heights import HeightGrid
 SPACING_RANGE_M = (30.0, 250.0)
 MAX_INTERVALS = 384
 SHORTEST_PATH_M = 1.0
-SAMPLES_PER_BLOCK = 65_536
+SAMPLES_PER_BLOCK = 400_000
+"""Small enough to stay in the cache, and large enough that threads seldom wait for the interpreter."""
 INTERVAL_COUNTS = np.unique(np.ceil(4 * 1.1 ** np.arange(150)).astype(np.int64))
 """Paths share these few counts, so that many can be sampled as one array."""
 
