@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _WHITE, _INK = "#ffffff", "#16181d"
 _STATION_COLOURS = {"Station": (_WHITE, _INK), "Existing": (_INK, _WHITE), "Locked": ("#d81b60", _WHITE)}
 """The fill and the ink of each kind."""
-_CANDIDATE, _EXCLUDED = "#ff9ecb", "#d55e00"
+_CANDIDATE, _EXCLUDED, _FORMER = "#ff9ecb", "#d55e00", "#009e73"
 _MOST_CANDIDATES_DRAWN = 5000
 
 
@@ -76,6 +76,26 @@ def stations(marks: list[dict[str, Any]]) -> list[pdk.Layer]:
         font_settings={"fontSize": 26},
     )
     return [discs, numbers] if numbered else [discs]
+
+
+def former_stations(frame: MapFrame, sites: Sequence[Site]) -> tuple[list[pdk.Layer], list[tuple[str, str]]]:
+    """Rings wide enough to show around a station that has stayed, and their entry in the legend."""
+    if not sites:
+        return [], []
+    rings = pdk.Layer(
+        "ScatterplotLayer",
+        [{"at": [float(frame.unwrap(site.lon)), site.lat]} for site in sites],
+        id="former-stations",
+        get_position="at",
+        get_line_color=rgb(_FORMER),
+        get_radius=13 if len(sites) < 100 else 6,
+        radius_units=String("pixels"),
+        filled=False,
+        stroked=True,
+        get_line_width=3,
+        line_width_units=String("pixels"),
+    )
+    return [rings], [(_FORMER, "Station in A (ring)")]
 
 
 @lru_cache(maxsize=8)

@@ -1,4 +1,4 @@
-"""The map: cells as one picture, with outlines, relief and stations, and an overlay that reads the pointer."""
+"""The map: cells as one picture, what lies under and over them, and an overlay that reads the pointer."""
 
 import math
 from collections.abc import Sequence
@@ -41,28 +41,31 @@ def show_map(
     legend: bool = True,
     readouts: Sequence[Readout] = (),
     locked: Sequence[Site] = (),
+    former: Sequence[Site] = (),
     markers: Sequence[tuple[str, str]] = (),
 ) -> tuple[float, float] | None:
     """Draw a layer, and return the latitude and longitude of a click, once, in the run that follows it.
 
     A click on a station gives the station's own position. `readouts` add lines to a cell's tooltip, and
-    `markers` add colours and names to the legend. Give each of `extra_layers` a constant id.
+    `markers` add colours and names to the legend. `former` stations are ringed. Give each of `extra_layers`
+    a constant id.
     """
     frame = map_frame(region)
     dark = st.context.theme.type == "dark"
-    relief = map_layers.relief(region, state.terrain() if region is state.region() else None)
-    opacity = _OPACITY_OVER_RELIEF if relief else _OPACITY
+    relief = _relief(region)
     cells = pdk.Layer(
         "BitmapLayer",
         id="cells",
         image=String(data_uri(frame.png(layer))),
         bounds=frame.bounds,
         # deck.gl raises opacity to the power 1 / 2.2.
-        opacity=opacity**2.2,
+        opacity=_opacity(region) ** 2.2,
         texture_parameters={"magFilter": String("nearest"), "minFilter": String("nearest")},
     )
     marks = map_layers.station_marks(frame, stations, locked)
-    layers = [*relief, cells, *map_layers.outlines(region, dark), *extra_layers, *map_layers.stations(marks)]
+    rings, ring_markers = map_layers.former_stations(frame, former)
+    outlines = map_layers.outlines(region, dark)
+    layers = [*relief, cells, *outlines, *extra_layers, *rings, *map_layers.stations(marks)]
     streets = st.session_state.get("street_map", True)
     deck = pdk.Deck(
         layers,
@@ -74,7 +77,7 @@ def show_map(
     with st.container(key=f"map_{key}", gap="xxsmall"):
         st.pydeck_chart(deck, height=height, alt=f"Map of {region.name}: {layer.title}")
         if legend:
-            st.html(legend_html(layer, opacity=opacity, markers=[*map_layers.kinds(marks), *markers]))
+            show_legend(region, layer, [*map_layers.kinds(marks), *ring_markers, *markers])
         lines = {readout.label: packed_readout(readout) for readout in (layer.readout, *readouts)}
         lookup, region_lines = _region_data(region)
         data = {
@@ -90,12 +93,24 @@ def show_map(
     return map_click(key) if clickable else None
 
 
+def show_legend(region: Region, layer: CellLayer, markers: Sequence[tuple[str, str]] = ()) -> None:
+    st.html(legend_html(layer, opacity=_opacity(region), markers=markers))
+
+
 def map_click(key: str) -> tuple[float, float] | None:
     """The click that started this run. A page can ask before it draws the map."""
     click = (st.session_state.get(f"overlay_{key}") or {}).get("click")
     if not click:
         return None
     return float(click["lat"]), float(unwrap_lon(click["lon"], 0))
+
+
+def _relief(region: Region) -> tuple[pdk.Layer, ...]:
+    return map_layers.relief(region, state.terrain() if region is state.region() else None)
+
+
+def _opacity(region: Region) -> float:
+    return _OPACITY_OVER_RELIEF if _relief(region) else _OPACITY
 
 
 @lru_cache(maxsize=8)

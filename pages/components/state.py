@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pages.components.messages import progress
-from pages.components.session import FIRST_GOAL, MOST_SCENARIOS, session
+from pages.components.session import MOST_SCENARIOS, session
 from wsplan.errors import WsplanError
 from wsplan.network.settings import BusyHourSettings
-from wsplan.placement.editing import Draft, plan_draft
+from wsplan.placement.editing import Draft, existing_sites, new_sites, plan_draft
 from wsplan.placement.goal import Goal
 from wsplan.placement.plan import Plan
 from wsplan.placement.scenario import Scenario, matching_cells
@@ -140,6 +140,15 @@ def delete_scenario(name: str) -> None:
     tab.scenarios = tuple(scenario for scenario in tab.scenarios if scenario.name != name)
 
 
+def restore_plan(plan: Plan) -> None:
+    """Make a kept plan the current one, with its stations where they stood."""
+    set_region(plan.region)
+    tab = session()
+    tab.model, tab.goal = plan.model, plan.goal or tab.goal
+    tab.rules = replace(tab.rules, existing=existing_sites(plan))
+    set_draft(Draft(sites=new_sites(plan)))
+
+
 def planner(site_rules: SiteRules | None = None) -> "Planner":
     """The planner for the present settings. It is kept, with its link budget and greedy's stations."""
     from wsplan.placement.planner import Planner
@@ -207,7 +216,7 @@ def current_project() -> "Project":
 
 def load_project(project: "Project") -> None:
     tab = session()
-    tab.region, tab.model, tab.goal = project.region, project.model, project.goal or FIRST_GOAL
+    tab.region, tab.model, tab.goal = project.region, project.model, project.goal
     tab.rules, tab.terrain, tab.busy_hour = project.rules, project.terrain, project.busy_hour
     tab.draft = Draft(sites=project.edited_sites, locked=project.locked_sites)
     tab.scenarios = project.scenarios

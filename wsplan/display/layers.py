@@ -7,7 +7,7 @@ import numpy as np
 from wsplan.arrays import Bools, Floats, Ints
 from wsplan.display import colours
 from wsplan.display.cell_layer import CellLayer, Readout, round_up
-from wsplan.placement.plan import Plan, share_of_people
+from wsplan.placement.plan import Plan
 from wsplan.region.region import Region
 
 __all__ = ["CellLayer", "Readout"]
@@ -54,6 +54,18 @@ def serving_layer(plan: Plan) -> CellLayer:
     return CellLayer.categorical(plan.serving_station, names, title="Serving station", missing="No station")
 
 
+def difference_layer(plan: Plan, change_mbps: Floats) -> CellLayer:
+    """A change from this plan. The few cells at stations change most, so they do not set the scale."""
+    changed_mbps = np.abs(change_mbps[np.abs(change_mbps) > 1e-6])
+    return CellLayer.diverging(
+        np.where(plan.region.portable.any(axis=1) | (change_mbps != 0), change_mbps, np.nan),
+        title="Rate, B minus A",
+        unit="Mbps",
+        limit=round_up(max(float(np.percentile(changed_mbps, 90)), 0.1)) if len(changed_mbps) else 1,
+        missing=NO_CHANNEL,
+    )
+
+
 def reach_layer(reason: Ints, reasons: Mapping[int, str]) -> CellLayer:
     """Who can be covered by some placement (reason 0), and why the others cannot."""
     names = {0: "Can be covered"} | {code: words[:1].upper() + words[1:] for code, words in reasons.items()}
@@ -95,11 +107,6 @@ def portable_advantage_layer(region: Region) -> CellLayer:
     if (more < 0).any():
         return CellLayer.diverging(more, title=title, missing=NO_CHANNEL)
     return CellLayer.counts(more, title=title, missing=NO_CHANNEL)
-
-
-def portable_only_share(region: Region) -> float:
-    """The share of people for whom only portable devices have any channel."""
-    return share_of_people(region, region.portable.any(axis=1) & ~region.free_for("fixed").any(axis=1))
 
 
 def people_layer(region: Region) -> CellLayer:

@@ -61,6 +61,10 @@ def new_sites(plan: Plan) -> tuple[Site, ...]:
     return tuple(_site(station) for station in plan.stations if not station.existing)
 
 
+def existing_sites(plan: Plan) -> tuple[Site, ...]:
+    return tuple(_site(station) for station in plan.stations if station.existing)
+
+
 def station_at(plan: Plan, *, lat: float, lon: float) -> Station:
     """The station that stands at a point, or else nearest to it in the same cell."""
     cell = int(plan.region.grid.locate(lat, lon))
@@ -93,9 +97,7 @@ def plan_draft(
 
 def _remaining_goal(goal: Goal, locked: Sequence[Site]) -> tuple[Goal, list[str]]:
     if goal.stations is not None:
-        over = (
-            f"{len(locked)} stations are locked, more than the {goal.stations} asked for. All of them stay."
-        )
+        over = f"{len(locked)} stations are locked, more than the {goal.stations} asked for. All stay."
         left = goal.stations - len(locked)
         return goal.replace(stations=max(left, 0)), [over] if left < 0 else []
     if goal.budget is not None:

@@ -1,0 +1,90 @@
+"""The Compare page: the placement methods on one goal and one colour scale."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from pages.components import controls, state
+from pages.components.map_view import show_legend, show_map
+from pages.components.messages import plain, show_warnings, user_errors
+from wsplan.display import charts, layers, tables
+from wsplan.errors import WsplanError
+from wsplan.formats.plan_words import EARLY_STOP
+from wsplan.placement.goal import Goal
+from wsplan.placement.plan import Plan
+from wsplan.progress import Progress
+from wsplan.radio.model import LONE_USER_CAVEAT
+
+METHODS = {method.capitalize(): method for method in Goal.specs()["method"].choices}
+CURVE_POINTS = 8
+CURVE_STATIONS = 15
+
+
+def curve(goal: Goal, counts: tuple[int, ...], progress: Progress) -> list[Plan]:
+    return state.planner().growth(goal, counts, progress)
+
+
+controls.sidebar(method=False)
+region, goal = state.region(), state.goal()
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.subheader(f"Methods on {plain(region.name)}", anchor=False)
+    chosen = st.pills(
+        "Methods",
+        list(METHODS),
+        default=[name for name in METHODS if name != "Convex"],
+        selection_mode="multi",
+        key="compared",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+
+plans: dict[str, Plan] = {}
+with st.container():
+    for name in (name for name in METHODS if name in chosen):
+        try:
+            plans[name] = state.plan_for(goal.replace(method=METHODS[name]))
+        except WsplanError as error:
+            st.warning(f"**{name}:** {plain(error)}")
+    if not chosen:
+        st.info("Choose at least one method.")
+if not plans:
+    st.stop()
+
+limits_mbps = layers.rate_limits_mbps(list(plans.values()))
+for column, (name, plan) in zip(st.columns(len(plans), gap="xsmall"), plans.items(), strict=True):
+    with column.container(gap="xxsmall"):
+        st.markdown(f"**{name}**", help=Goal.specs()["method"].choices[METHODS[name]])
+        layer = layers.rate_layer(plan, limits_mbps)
+        show_map(region, layer, key=f"compare_{name}", stations=plan.stations, height=260, legend=False)
+show_legend(region, layer)
+
+st.dataframe({"Method": list(plans)} | tables.statistics(plans), hide_index=True)
+by_hand = " Edits by hand are left out." if state.draft().sites is not None or state.draft().locked else ""
+early = "".join(f" {name}: {EARLY_STOP}" for name, plan in plans.items() if plan.stopped_early)
+st.caption(LONE_USER_CAVEAT + by_hand + early)
+show_warnings(warning for plan in plans.values() for warning in plan.warnings)
+
+rate_side, coverage_side, distribution_side = st.columns(3)
+distribution_side.markdown("**Rate distribution**")
+distribution_side.altair_chart(charts.distribution_chart(plans, names=list(METHODS)))
+
+most = max(CURVE_STATIONS, *(sum(not s.existing for s in plan.stations) for plan in plans.values()))
+most = min(most, max(state.usable_site_count(), 1))
+counts = tuple(dict.fromkeys(np.linspace(1, most, CURVE_POINTS).round().astype(int).tolist()))
+curves = {}
+for name in plans:
+    wanted = Goal(stations=most, method=METHODS[name], objective=goal.maximises, seed=goal.seed)
+    with user_errors():
+        curves[name] = state.remembered(
+            ("growth", wanted, counts),
+            partial(curve, wanted, counts),
+            by_threshold=wanted.objective == "coverage",
+        )
+threshold_mbps = state.model().threshold_mbps
+curves = {name: [plan.with_threshold(threshold_mbps) for plan in series] for name, series in curves.items()}
+rate_side.markdown("**Mean rate as stations are added**")
+rate_side.altair_chart(charts.growth_chart(curves, "mean_rate_mbps", names=list(METHODS)))
+coverage_side.markdown(f"**Coverage at {threshold_mbps:g} Mbps as stations are added**")
+coverage_side.altair_chart(charts.growth_chart(curves, "coverage", names=list(METHODS)))

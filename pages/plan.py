@@ -1,0 +1,55 @@
+"""The Plan page: a finished plan on a map, its numbers, and editing by hand."""
+
+import streamlit as st
+
+from pages.components import controls, downloads, editor, plan_facts, plan_map, state
+from pages.components.map_view import map_click
+from pages.components.messages import plain, show_warnings, user_errors
+from wsplan.formats.plan_words import EARLY_STOP, counted
+
+controls.sidebar()
+editor.apply_click(map_click(plan_map.KEY))
+plan_facts.region_heading(state.region())
+
+# Containers come first and always, so that the map keeps its place, and with it its pan and zoom.
+message = st.container()
+with st.container(horizontal=True, wrap=False, gap="small"):
+    map_side = st.container(gap="xsmall")
+    numbers = st.container(width=235, gap="xxsmall", key="numbers")
+with map_side, st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall"):
+        layer, channel = plan_map.choose_layer()
+    tool = editor.edit_tools()
+
+plan = None
+with message, user_errors():
+    plan = state.current_plan()
+
+with map_side:
+    plan_map.show_plan_map(plan, layer, channel, clickable=plan is not None and tool != editor.LOOK)
+
+with numbers:
+    if plan is not None:
+        plan_facts.headline(plan)
+        downloads.export_buttons(plan)
+    downloads.project_menu()
+    if tool in editor.HINTS:
+        st.caption(f"**{editor.HINTS[tool]}**")
+    if state.draft().sites is not None:
+        st.caption("Edited by hand. Re-plan, or a new goal, moves the unlocked stations.")
+    if plan is not None and plan.stopped_early:
+        st.caption(EARLY_STOP)
+    if plan is not None and plan.terrain_name:
+        st.caption(f"Planned with terrain: {plain(plan.terrain_name)}")
+    if plan is not None and plan.warnings:
+        st.caption(f":orange[:material/warning:] {counted(len(plan.warnings), 'note')} below the map")
+
+if plan is not None:
+    show_warnings(plan.warnings)
+    st.subheader("Stations", anchor=False)
+    plan_facts.station_table(plan)
+    # Folded, it costs nothing: the answer needs a station at every site.
+    unreached = st.expander("Who can never be covered, and why", key="never_covered", on_change="rerun")
+    if unreached.open:
+        with unreached:
+            plan_facts.never_covered(plan)

@@ -1,0 +1,50 @@
+"""Tables that set plans side by side, as rows of words."""
+
+from collections.abc import Mapping
+
+from wsplan.formats import plan_words as words
+from wsplan.placement.plan import Plan
+
+
+def statistics(plans: Mapping[str, Plan]) -> dict[str, list[str]]:
+    """Each statistic's value for every plan. Cost and quality appear only where some plan has one."""
+    every = list(plans.values())
+    table = {
+        "Stations": [
+            words.station_count(plan).replace(" stations", "").replace(" station", "") for plan in every
+        ],
+        "Mean rate": [words.mbps(plan.mean_rate_mbps) for plan in every],
+        "Median rate": [words.mbps(plan.median_rate_mbps) for plan in every],
+        "5th percentile": [words.mbps(plan.p5_rate_mbps) for plan in every],
+        "Covered": [
+            f"{words.percent(plan.coverage)} at {plan.model.threshold_mbps:g} Mbps" for plan in every
+        ],
+    }
+    if any(words.has_costs(plan) for plan in every):
+        table["Cost"] = [words.amount(plan.cost) for plan in every]
+    if any(plan.share_of_best is not None for plan in every):
+        qualities = (words.quality(plan) or "-" for plan in every)
+        table["Of the best possible"] = [text.removesuffix(" of the best possible") for text in qualities]
+    return table
+
+
+def comparison(first: Plan, second: Plan) -> list[tuple[str, str, str, str]]:
+    """Label, first, second and change: the results, then each setting in which the two differ."""
+    threshold_mbps = first.model.threshold_mbps
+    changes = {
+        "Stations": f"{len(second.stations) - len(first.stations):+,}",
+        "Mean rate": f"{second.mean_rate_mbps - first.mean_rate_mbps:+,.2f} Mbps",
+        "Median rate": f"{second.median_rate_mbps - first.median_rate_mbps:+,.2f} Mbps",
+        "5th percentile": f"{second.p5_rate_mbps - first.p5_rate_mbps:+,.2f} Mbps",
+        "Covered": f"{100 * (second.coverage_at(threshold_mbps) - first.coverage):+.1f} points",
+        "Cost": f"{second.cost - first.cost:+,.10g}",
+    }
+    # Coverage is counted from one threshold, or its change would mean nothing.
+    results = statistics({"first": first, "second": second.with_threshold(threshold_mbps)})
+    rows = [(label, one, other, changes.get(label, "")) for label, (one, other) in results.items()]
+    settings = zip(_settings(first), _settings(second), strict=True)
+    return rows + [(label, one, other, "") for (label, one), (_, other) in settings if one != other]
+
+
+def _settings(plan: Plan) -> words.Facts:
+    return [("Region", plan.region.name), ("Goal", words.goal_words(plan)), *words.assumptions(plan)]
