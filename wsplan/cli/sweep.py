@@ -1,0 +1,209 @@
+"""`wsplan sweep`: a plan for every combination of some parameters, on one map or several."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wsplan.cli import options
+from wsplan.cli.output import emit, note, table, terminal_progress
+from wsplan.errors import WsplanError
+from wsplan.formats.atomic import check_writable, write_atomic
+from wsplan.formats.study_table import study_csv
+from wsplan.network.settings import BusyHourSettings
+from wsplan.placement.goal import Goal
+from wsplan.radio.model import LONE_USER_CAVEAT, Model
+from wsplan.studies.axis import Axis, value_text
+from wsplan.studies.cluster import run_on_cluster
+from wsplan.studies.processes import run_in_processes
+from wsplan.studies.study import Ground, Outcome, Study
+
+CHECKPOINT_S = 5.0
+INTERRUPTED_EXIT_CODE = 130
+_COLUMNS = {
+    "new_stations": ("New stations", "d"),
+    "mean_rate_mbps": ("Mean Mbps", ",.2f"),
+    "coverage": ("Covered", ".1%"),
+    "busy_mean_rate_mbps": ("Busy-hour Mbps", ",.2f"),
+    "overloaded_stations": ("Overloaded", "d"),
+}
+
+
+@click.command("sweep")
+@click.argument("maps", metavar="MAP...", nargs=-1, required=True)
+@click.option(
+    "--vary",
+    metavar="NAME=VALUES",
+    multiple=True,
+    help="Any goal, model or busy-hour flag below, with a list (4,16,64) or a range (2:20:2). Repeat it.",
+)
+@click.option("--out", metavar="FILE", help="Write one CSV row for each run.")
+@click.option(
+    "--workers", type=click.IntRange(1, 256), help="Local processes.  [default: one for each core, at most 8]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster instead of local processes.")
+@options.json_option
+@options.parameter_options(Goal)
+@options.site_options
+@options.parameter_options(Model)
+@options.terrain_option
+@options.crs_option
+@click.option("--busy-hour", is_flag=True, help="Add each plan's busy hour. The flags below imply it.")
+@options.parameter_options(BusyHourSettings)
+def command(
+    maps: tuple[str, ...],
+    out: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **values: Any,
+) -> None:
+    """Plan over a grid of parameters, on one map or several.
+
+    \b
+    Example:
+      wsplan sweep map.csv --vary array-size=4,16,64 --vary stations=5,10 --out sweep.csv
+    """
+    if scheduler is not None and workers is not None:
+        raise WsplanError(
+            "--workers counts local processes, and --scheduler uses a cluster. Give one of them."
+        )
+    if out is not None:
+        _check_destination(out, [*maps, values["existing"], values["candidates"]])
+    study, warnings = _read_study(maps, values)
+    results = _Results(study, out)
+    interrupted = False
+    try:
+        with _terminate_as_interrupt():
+            _carry_out(results, workers=workers, scheduler=scheduler)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        results.checkpoint()
+
+    rows = study.rows(results.outcomes)
+    failed = [row for row in rows if row["error"]]
+    if len(failed) == len(rows):
+        raise WsplanError(f"Every run failed. {_describe_run(study, failed[0])}: {failed[0]['error']}")
+    warnings += dict.fromkeys(warning for row in rows for warning in row["warnings"])
+    warnings += [f"Failed: {_describe_run(study, row)}: {row['error']}" for row in failed]
+    not_run = len(rows) - len(results.outcomes)
+    result = {"runs": rows, "failed": len(failed), "not_run": not_run, "warnings": warnings}
+    emit(result, [*_table(study, rows), LONE_USER_CAVEAT], as_json=as_json, warnings=warnings)
+    # After the table, so that a file that cannot be written loses nothing.
+    if results.save():
+        note(f"Wrote {out}")
+    if interrupted:
+        note(f"Interrupted, with {not_run} of {len(rows)} runs left.")
+        raise SystemExit(INTERRUPTED_EXIT_CODE)
+
+
+def _check_destination(out: str, inputs: Sequence[str | None]) -> None:
+    check_writable(out)
+    if any(name and Path(name).resolve() == Path(out).resolve() for name in inputs):
+        raise WsplanError(f"{out} is one of the sweep's inputs. Give --out another name.")
+
+
+def _read_study(maps: Sequence[str], values: Mapping[str, Any]) -> tuple[Study, list[str]]:
+    axes = [Axis.parse(text) for text in values["vary"]]
+    crs = values["crs"]
+    rules, warnings = options.load_rules(values["existing"], values["candidates"], values["exclude"], crs=crs)
+    grounds = []
+    for name in dict.fromkeys(maps):
+        try:
+            region = options.load_region(name, crs=crs)
+            terrain = options.load_terrain(values["terrain_files"], region)
+        except WsplanError as error:
+            raise WsplanError(str(error) if name in str(error) else f"{name}: {error}") from None
+        grounds.append(Ground(name=name, region=region, rules=rules, terrain=terrain))
+    settings: dict[str, Any] = {}
+    for parameters in (Goal, Model, BusyHourSettings):
+        settings |= options.given(parameters, values)
+    return Study.grid(grounds, axes, settings, busy_hour=values["busy_hour"]), warnings
+
+
+class _Results:
+    """The outcomes so far, and the file that holds them."""
+
+    def __init__(self, study: Study, out: str | None) -> None:
+        self.study, self.out = study, out
+        self.outcomes: dict[int, Outcome] = {}
+        self._saved = 0
+        self._saved_s = -CHECKPOINT_S
+
+    def save(self) -> bool:
+        """True if the file is up to date. An earlier file stays until some run has succeeded."""
+        if self.out is None or all(outcome.error for outcome in self.outcomes.values()):
+            return False
+        if self._saved < len(self.outcomes):
+            write_atomic(self.out, study_csv(self.study.rows(self.outcomes)))
+            self._saved, self._saved_s = len(self.outcomes), time.monotonic()
+        return True
+
+    def checkpoint(self, *, after_s: float = 0.0) -> None:
+        """Save if that can be done; the sweep goes on while a spreadsheet holds the file."""
+        # A pipe would get the table once for every checkpoint.
+        replaceable = self.out and (Path(self.out).is_file() or not Path(self.out).exists())
+        if replaceable and time.monotonic() >= self._saved_s + after_s:
+            with suppress(WsplanError):
+                self.save()
+
+
+def _carry_out(results: _Results, *, workers: int | None, scheduler: str | None) -> None:
+    with terminal_progress() as show:
+
+        def progress(share_done: float, activity: str) -> None:
+            show(share_done, activity)
+            results.checkpoint(after_s=CHECKPOINT_S)
+
+        if scheduler is None:
+            ended = run_in_processes(results.study, workers=workers, progress=progress)
+        else:
+            ended = run_on_cluster(results.study, scheduler, progress=progress)
+        with closing(ended):
+            for run, outcome in ended:
+                results.outcomes[run.index] = outcome
+
+
+@contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """A batch system's time limit then keeps the finished rows, as Ctrl+C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _describe_run(study: Study, row: Mapping[str, Any]) -> str:
+    return " ".join(
+        [row["map"], *(f"{axis.spec.flag[2:]}={value_text(row[axis.name])}" for axis in study.axes)]
+    )
+
+
+def _table(study: Study, rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    shown = {name: column for name, column in _COLUMNS.items() if name in study.result_names}
+    header = [
+        "Map",
+        *(axis.spec.flag[2:] for axis in study.axes),
+        *(title for title, _ in shown.values()),
+        "",
+    ]
+    body = [
+        [
+            row["map"],
+            *(value_text(row[axis.name]) for axis in study.axes),
+            *("-" if row[name] is None else format(row[name], form) for name, (_, form) in shown.items()),
+            "" if row["status"] == "ok" else row["status"],
+        ]
+        for row in rows
+    ]
+    return table(header, body, left=(0, len(header) - 1))
