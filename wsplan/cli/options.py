@@ -1,7 +1,8 @@
 """Flags that commands share, and the reading of the files that they name."""
 
+import os
 from collections.abc import Callable, Collection, Mapping, Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -81,6 +82,17 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 crs_option = click.option(
     "--crs", metavar="EPSG:n", help="The coordinate system of files whose coordinates are projected."
 )
+reading_options = stack(
+    crs_option,
+    click.option("--swap-lat-lon", is_flag=True, help="The map's latitude and longitude are swapped."),
+    click.option(
+        "--column",
+        "columns",
+        metavar="ROLE=HEADER",
+        multiple=True,
+        help="Name a column of the map that is not recognised, as in population=Homes. Repeat it for others.",
+    ),
+)
 terrain_option = click.option(
     "--terrain",
     "terrain_files",
@@ -88,11 +100,27 @@ terrain_option = click.option(
     multiple=True,
     help="Ground heights, as SRTM .hgt or GeoTIFF. Repeat it for several tiles.",
 )
+existing_option = click.option("--existing", metavar="SITES", help="Stations that stay where they are.")
 site_options = stack(
-    click.option("--existing", metavar="SITES", help="Stations that stay where they are."),
+    existing_option,
     click.option("--candidates", metavar="SITES", help="The only places for new stations."),
     click.option("--exclude", metavar="POLYGONS", help="Areas where no new station may stand."),
 )
+
+
+def reading_flags(values: Mapping[str, Any]) -> dict[str, Any]:
+    """What `reading_options` hold, as arguments of `load_region`."""
+    columns = {}
+    for text in values["columns"]:
+        role, equals, header = text.partition("=")
+        if not equals:
+            raise WsplanError(f"--column {text} names no header. Write it as --column population=Homes.")
+        columns[role.strip().lower().replace("-", "_")] = header
+    return {"crs": values["crs"], "swap_lat_lon": values["swap_lat_lon"], "columns": columns or None}
+
+
+def is_project(name: str) -> bool:
+    return name.lower().endswith(".wsplan")
 
 
 def load_region(name: str, *, crs: str | None = None, **reading: Any) -> Region:
@@ -100,9 +128,15 @@ def load_region(name: str, *, crs: str | None = None, **reading: Any) -> Region:
     from wsplan.formats.region_reader import read_region
     from wsplan.samples import SAMPLES, load_sample
 
-    if not Path(name).exists():
-        if name in SAMPLES:
-            return load_sample(name)
+    if is_project(name):
+        from wsplan.formats.project import read_project
+
+        region = read_project(name).region
+        only_map = f"Only the map of {name} is used here, not its settings, sites or terrain."
+        return replace(region, warnings=(*region.warnings, only_map))
+    if name in SAMPLES and not os.path.isfile(name):  # noqa: PTH113
+        return load_sample(name)
+    if not os.path.exists(name):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise WsplanError(f"There is no file {name}. Give a map file or a sample: {', '.join(SAMPLES)}.")
     return read_region(name, crs=crs, **reading)
 

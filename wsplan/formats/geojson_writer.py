@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from wsplan.formats.plan_records import Columns, cell_columns, provenance, rows, station_records
+from wsplan.formats.plan_records import Columns, cell_columns, rows, station_records
+from wsplan.formats.provenance import provenance
 from wsplan.placement.plan import Plan
 from wsplan.region.region import Region
 

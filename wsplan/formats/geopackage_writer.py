@@ -11,7 +11,8 @@ import shapely
 from pyogrio.raw import write
 
 from wsplan.formats.cell_shapes import cell_polygons
-from wsplan.formats.plan_records import STATION_FIELDS, Columns, cell_columns, provenance, station_records
+from wsplan.formats.plan_records import STATION_FIELDS, Columns, cell_columns, station_records
+from wsplan.formats.provenance import provenance
 from wsplan.placement.plan import Plan
 
 # The same plan gives the same bytes only if the clock is kept out of them.

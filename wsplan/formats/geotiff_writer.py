@@ -10,7 +10,7 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from wsplan.arrays import Floats, Ints
-from wsplan.formats.plan_records import provenance
+from wsplan.formats.provenance import provenance
 from wsplan.placement.plan import Plan
 from wsplan.region.geodesy import unwrap_lon
 from wsplan.region.grid import Grid

@@ -10,17 +10,18 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import shapely
 
 from wsplan.arrays import Bools
+from wsplan.display import colours
+from wsplan.display.layers import has_channel
 from wsplan.formats import plan_words
 from wsplan.formats.cell_shapes import area_polygons
-from wsplan.formats.plan_records import has_no_channel, station_records
+from wsplan.formats.plan_records import station_records
 from wsplan.placement.plan import Plan
 from wsplan.radio.model import LONE_USER_CAVEAT
 
 NAMESPACE = "http://www.opengis.net/kml/2.2"
 BANDS_IN_THRESHOLDS = (1, 2, 5, 10)
-BAND_COLOURS = ("3b528b", "21918c", "5ec962", "fde725")
-NOT_COVERED_COLOUR, NO_CHANNEL_COLOUR = "440154", "999999"
-NEW_COLOUR, EXISTING_COLOUR = "ff7f0e", "ffffff"
+NOT_COVERED_COLOUR, *BAND_COLOURS = colours.ramp(colours.SEQUENTIAL, len(BANDS_IN_THRESHOLDS) + 1)
+NEW_COLOUR, EXISTING_COLOUR = "#ff7f0e", "#ffffff"
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -37,14 +38,16 @@ def plan_kml(plan: Plan) -> bytes:
         _style(document, name, IconStyle={"color": _kml_colour(colour, "ff")})
     bands = [band for band in _bands(plan) if band[2].any()]
     for _, colour, _ in bands:
-        _style(document, f"area-{colour}", PolyStyle={"color": _kml_colour(colour, "a0"), "outline": "0"})
+        _style(document, f"area-{colour[1:]}", PolyStyle={"color": _kml_colour(colour, "a0"), "outline": "0"})
 
     stations = _add(document, "Folder", name="Stations", open="1")
     for record in station_records(plan):
         _add_station(stations, record, plan)
     areas = _add(document, "Folder", name="Rate", open="1")
     for label, colour, cells in bands:
-        area = _add(areas, "Placemark", name=label, description=LONE_USER_CAVEAT, styleUrl=f"#area-{colour}")
+        area = _add(
+            areas, "Placemark", name=label, description=LONE_USER_CAVEAT, styleUrl=f"#area-{colour[1:]}"
+        )
         pieces = _add(area, "MultiGeometry")
         for polygon in area_polygons(plan.region.grid, cells):
             _add_polygon(pieces, polygon)
@@ -55,13 +58,13 @@ def plan_kml(plan: Plan) -> bytes:
 
 def _bands(plan: Plan) -> Iterator[tuple[str, str, Bools]]:
     """The label, colour and cells of each range of rates, best first."""
-    rate_mbps, no_channel = plan.cell_rate_mbps, has_no_channel(plan)
+    rate_mbps, no_channel = plan.cell_rate_mbps, ~has_channel(plan.region, plan.model.device)
     edges = [plan.model.threshold_mbps * multiple for multiple in BANDS_IN_THRESHOLDS]
     yield f"{edges[-1]:g} Mbps or more", BAND_COLOURS[-1], rate_mbps >= edges[-1]
     for (low, high), colour in reversed(list(zip(pairwise(edges), BAND_COLOURS, strict=False))):
         yield f"{low:g} to {high:g} Mbps", colour, (rate_mbps >= low) & (rate_mbps < high)
     yield f"Not covered: under {edges[0]:g} Mbps", NOT_COVERED_COLOUR, ~plan.covered & ~no_channel
-    yield "No free channel", NO_CHANNEL_COLOUR, no_channel
+    yield "No free channel", colours.NO_VALUE, no_channel
 
 
 def _add_station(folder: Element, record: dict[str, Any], plan: Plan) -> None:
@@ -112,8 +115,8 @@ def _balloon(title: str, facts: plan_words.Facts) -> str:
     return f"<h3>{html.escape(title)}</h3><table>{cells}</table>".replace("$", "&#36;")
 
 
-def _kml_colour(rgb: str, opacity: str) -> str:
-    return opacity + rgb[4:6] + rgb[2:4] + rgb[0:2]
+def _kml_colour(colour: str, opacity: str) -> str:
+    return opacity + bytes(reversed(colours.rgb(colour))).hex()
 
 
 def _add(parent: Element, tag: str, /, **children: str) -> Element:

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from wsplan.arrays import Bools, Floats
+from wsplan.arrays import Bools
 from wsplan.placement.plan import Plan, Station
 from wsplan.region.region import Region
-from wsplan.version import __version__
 
 Columns = dict[str, np.ndarray]
 """Arrays of equal length by name. NaN, or a masked entry, is a missing value."""
@@ -78,16 +77,6 @@ def rows(columns: Columns) -> list[tuple[Any, ...]]:
     return list(zip(*(column.tolist() for column in masked), strict=True))
 
 
-def has_no_channel(plan: Plan) -> Bools:
-    """The cells where a user can receive on no channel, which maps tell apart from a low rate."""
-    return ~plan.region.portable.any(axis=1) & (plan.cell_rate_mbps == 0)
-
-
-def running_mean_rate_mbps(plan: Plan) -> Floats:
-    """The mean rate of the first station, the first two, and so on."""
-    return np.cumsum([station.marginal_gain_mbps for station in plan.stations])
-
-
 def results(plan: Plan) -> dict[str, Any]:
     """The headline numbers."""
     numbers = {
@@ -108,15 +97,4 @@ def settings(plan: Plan) -> dict[str, Any]:
         "model": plan.model.model_dump(),
         "goal": None if plan.goal is None else plan.goal.model_dump(),
         "terrain": plan.terrain_name,
-    }
-
-
-def provenance(plan: Plan) -> dict[str, Any]:
-    """What an exported file says of itself: enough to score its stations again in the same way."""
-    region = plan.region
-    return {
-        "version": __version__,
-        **settings(plan),
-        "map": {"name": region.name, "cells": len(region), "origin": list(region.origin)},
-        "results": results(plan),
     }

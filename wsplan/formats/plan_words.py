@@ -1,11 +1,13 @@
 """A plan in plain words, for the terminal, the report and KML."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from wsplan.parameters import ParameterSpec
-from wsplan.placement.plan import Plan
+from wsplan.placement.plan import Plan, Station
 from wsplan.radio.model import Model
+from wsplan.region.sites import DEFAULT_SITE_COST
 
 EARLY_STOP = "The search stopped at its work limit, so a slightly better plan may exist."
 
@@ -53,6 +55,16 @@ def has_costs(plan: Plan) -> bool:
 
 def amount(cost: float) -> str:
     return f"{cost:,.2f}".removesuffix(".00")
+
+
+def station_cost(station: Station) -> str:
+    if station.existing:
+        return "-"
+    return amount(DEFAULT_SITE_COST if station.cost is None else station.cost)
+
+
+def channel_list(channels: Sequence[int]) -> str:
+    return " ".join(map(str, channels)) or "none"
 
 
 def goal_words(plan: Plan) -> str:

@@ -1,0 +1,147 @@
+"""`wsplan evaluate`: score sites that are given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from wsplan.cli import options
+from wsplan.cli.files_out import FilesOut, file_options
+from wsplan.cli.inputs import Flags, open_project, override, read_inputs
+from wsplan.cli.output import terminal_progress
+from wsplan.cli.plan_output import busy_hour_if_asked, busy_hour_options, print_plan, with_reading_warnings
+from wsplan.errors import WsplanError
+from wsplan.formats.provenance import Provenance
+from wsplan.formats.site_reader import read_site_list
+from wsplan.placement.editing import new_sites
+from wsplan.placement.goal import MAX_STATIONS, Goal
+from wsplan.placement.plan import Plan
+from wsplan.progress import stage
+from wsplan.radio.model import Model
+from wsplan.region.sites import Site
+
+if TYPE_CHECKING:
+    from wsplan.formats.project import Project
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network:
+    """The stations to score."""
+
+    source: str
+    existing: tuple[Site, ...]
+    new: tuple[Site, ...]
+    made_with: Provenance | None
+    """Known where they are an earlier plan."""
+    warnings: tuple[str, ...] = ()
+
+
+@click.command("evaluate")
+@click.argument("map_name", metavar="MAP")
+@click.option("--sites", metavar="SITES", help="The stations: a site list, or an exported plan.")
+@click.option("--scenario", metavar="NAME", help="Or the stations of a scenario, where MAP is a project.")
+@options.existing_option
+@file_options
+@options.json_option
+@options.parameter_options(Model)
+@options.terrain_option
+@options.reading_options
+@busy_hour_options
+def command(map_name: str, as_json: bool, **flags: Any) -> None:
+    """Score stations that are already chosen.
+
+    MAP is a map file, a sample's key or a saved project. A plan exported as GeoJSON or GeoPackage is scored
+    with the model stored in it, and so returns its own numbers; flags override that model.
+
+    \b
+    Examples:
+      wsplan evaluate map.csv --sites towers.csv --busy-hour
+      wsplan evaluate map.csv --sites plan.geojson --array-size 64
+    """
+    if (flags["sites"] is None) == (flags["scenario"] is None):
+        raise WsplanError("Give the stations to score, with either --sites FILE or --scenario NAME.")
+    files = FilesOut.checked(map_name, flags)
+    project = open_project(map_name)
+    if flags["scenario"] is None:
+        network = _network_in_file(flags["sites"], crs=flags["crs"])
+    else:
+        project, network = _network_in_scenario(project, flags["scenario"])
+    if project is not None and network.made_with is not None:
+        # An earlier plan is a whole network, with its own existing stations.
+        project = replace(project, rules=replace(project.rules, existing=()))
+    inputs = read_inputs(map_name, project, _model(network, project, map_name, flags), flags)
+    existing = (*_not_among(inputs.rules.existing, network.existing + network.new), *network.existing)
+    inputs = replace(inputs, rules=replace(inputs.rules, existing=existing))
+
+    planner = inputs.planner()
+    with terminal_progress() as progress:
+        plan = planner.evaluate(network.new, stage(progress, 0, 0.5))
+        busy = busy_hour_if_asked(plan, planner, inputs, flags, stage(progress, 0.5, 1))
+    warnings = (*inputs.warnings, *network.warnings, *_other_ground(network, plan, flags))
+    plan = with_reading_warnings(plan, replace(inputs, warnings=warnings))
+
+    # The result comes first, so that a full disk does not lose it.
+    print_plan(plan, busy=busy, as_json=as_json)
+    goal = project.goal if project else Goal(stations=min(len(network.new), MAX_STATIONS))
+    files.write_project(plan, inputs, project, goal=goal, edited_sites=new_sites(plan))
+    files.write_exports(plan, busy)
+
+
+def _network_in_file(path: str, *, crs: str | None) -> Network:
+    listed = read_site_list(path, crs=crs)
+    flagged = list(zip(listed.sites, listed.existing, strict=True))
+    made_with = None if listed.parameters is None else Provenance.read(listed.parameters, path)
+    return Network(
+        source=path,
+        existing=tuple(site for site, is_existing in flagged if is_existing),
+        new=tuple(site for site, is_existing in flagged if not is_existing),
+        made_with=made_with,
+        warnings=(*listed.warnings, *(made_with.warnings if made_with else ())),
+    )
+
+
+def _network_in_scenario(project: "Project | None", name: str) -> tuple["Project", Network]:
+    """The scenario's stations, and the project with the scenario's own map and terrain."""
+    if project is None:
+        raise WsplanError("Scenarios are kept in a project. Give its .wsplan file as MAP.")
+    plan = project.scenario(name).plan
+    same_terrain = project.terrain is not None and project.terrain.name == plan.terrain_name
+    network = Network(
+        source=f'the scenario "{name}"',
+        existing=tuple(station for station in plan.stations if station.existing),
+        new=new_sites(plan),
+        made_with=Provenance.of(plan),
+    )
+    return replace(project, region=plan.region, terrain=project.terrain if same_terrain else None), network
+
+
+def _model(network: Network, project: "Project | None", map_name: str, flags: Flags) -> Model:
+    if network.made_with is not None:
+        return override(network.made_with.model, flags, network.source)
+    return options.take(Model, flags) if project is None else override(project.model, flags, map_name)
+
+
+def _not_among(sites: Sequence[Site], others: Sequence[Site]) -> list[Site]:
+    """A station that is named twice still stands only once."""
+    places = {(round(site.lat, 6), round(site.lon, 6)) for site in others}
+    return [site for site in sites if (round(site.lat, 6), round(site.lon, 6)) not in places]
+
+
+def _other_ground(network: Network, plan: Plan, flags: Flags) -> list[str]:
+    """Why the numbers will differ from those of the earlier plan, where no flag asked for that."""
+    earlier, warnings = network.made_with, []
+    if earlier is None:
+        return []
+    if earlier.map_fingerprint not in (None, plan.region.fingerprint):
+        warnings.append(
+            f'The plan in {network.source} was made on another map, or another version of it ("{earlier.map_name}"), '
+            "so its numbers may differ here."
+        )
+    if earlier.terrain_name not in (None, plan.terrain_name) and flags["use_terrain"] is not False:
+        warnings.append(
+            f"The plan in {network.source} was made with terrain from {earlier.terrain_name}, but is scored "
+            f"{f'with {plan.terrain_name}' if plan.terrain_name else 'on flat ground'}, so its numbers may differ. "
+            "Give the same terrain with --terrain."
+        )
+    return warnings

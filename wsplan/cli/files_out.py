@@ -1,0 +1,129 @@
+"""The files that `plan` and `evaluate` write: exports, the channel plan and the project."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import click
+
+from wsplan.cli.inputs import RULE_FLAGS, Flags, Inputs, open_project
+from wsplan.cli.options import is_project, stack
+from wsplan.cli.output import note
+from wsplan.errors import WsplanError
+from wsplan.formats.atomic import check_writable, write_atomic
+from wsplan.formats.export import EXPORTS, export, kind_of
+from wsplan.placement.plan import Plan
+
+if TYPE_CHECKING:
+    from wsplan.formats.project import Project
+    from wsplan.network.result import BusyHour
+
+file_options = stack(
+    click.option(
+        "--out",
+        "exports",
+        metavar="FILE",
+        multiple=True,
+        help=f"Export the plan, by the name's ending: {', '.join(form.suffix for form in EXPORTS.values())}. "
+        "Repeat it for several files.",
+    ),
+    click.option(
+        "--save",
+        metavar="FILE.wsplan",
+        help="Save the map, settings and sites as a project. Scenarios already in that file are kept.",
+    ),
+    click.option(
+        "--keep-as",
+        metavar="NAME",
+        help="Keep the plan as a scenario, in the project of --save or else in the one that MAP names.",
+    ),
+)
+
+
+def check_destinations(written: Sequence[str], read: Iterable[str | None]) -> None:
+    """Refuse, before the work, a file that cannot be written or that would destroy another."""
+    taken = {Path(path).resolve(): "an input" for path in read if path}
+    for path in written:
+        check_writable(path)
+        if role := taken.get(Path(path).resolve()):
+            raise WsplanError(f"{path} is also {role} of this command, and would be lost. Give another name.")
+        taken[Path(path).resolve()] = "another output"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilesOut:
+    exports: tuple[str, ...]
+    channels: str | None
+    project: str | None
+    saves_settings: bool
+    """False when the project only gains a scenario."""
+    scenario: str | None
+
+    @classmethod
+    def checked(cls, map_name: str, flags: Flags) -> Self:
+        save, scenario = flags["save"], flags["keep_as"]
+        for path in flags["exports"]:
+            if is_project(path):
+                raise WsplanError(f"A project is not an export. Write it with --save {path}.")
+            kind_of(path)
+        if save is not None:
+            if not is_project(save):
+                raise WsplanError(f"A project's name ends in .wsplan. Give --save {save}.wsplan.")
+            check_writable(save)
+            if Path(save).exists():
+                open_project(save)  # its scenarios are to be kept, so it must be readable
+        if scenario is not None and not scenario.strip():
+            raise WsplanError("The scenario has no name. Give one after --keep-as.")
+        if scenario is not None and save is None and not is_project(map_name):
+            raise WsplanError("A scenario is kept in a project. Add --save FILE.wsplan.")
+        written = [path for path in (*flags["exports"], flags["channels_out"]) if path is not None]
+        read = [map_name, *flags["terrain_files"], *(flags.get(name) for name in (*RULE_FLAGS, "sites"))]
+        check_destinations(written, [*read, save])
+        return cls(
+            exports=flags["exports"],
+            channels=flags["channels_out"],
+            project=save or (map_name if scenario else None),
+            saves_settings=save is not None,
+            scenario=scenario and scenario.strip(),
+        )
+
+    def write_exports(self, plan: Plan, busy: "BusyHour | None") -> None:
+        for path in self.exports:
+            export(plan, path)
+            note(f"Wrote {path}: {EXPORTS[kind_of(path)].label}.")
+        if self.channels is not None and busy is not None:
+            from wsplan.formats.channel_plan import channel_plan_csv
+
+            write_atomic(self.channels, channel_plan_csv(busy))
+            note(f"Wrote {self.channels}: Channel plan (CSV).")
+
+    def write_project(self, plan: Plan, inputs: Inputs, opened: "Project | None", **choice: Any) -> None:
+        """`choice` is how the stations were chosen: the goal, and any sites placed or locked by hand."""
+        if self.project is None:
+            return
+        from wsplan.formats.project import Project, save_project
+        from wsplan.placement.scenario import Scenario
+
+        # Read again: another command may have added a scenario while this one was planning.
+        project = open_project(self.project) if Path(self.project).exists() else None
+        if self.saves_settings or project is None:
+            kept = [scenario for source in (opened, project) if source for scenario in source.scenarios]
+            project = Project(
+                region=inputs.region,
+                model=inputs.model,
+                rules=inputs.rules,
+                terrain=inputs.terrain,
+                busy_hour=inputs.busy_hour,
+                **choice,
+            )
+            project = replace(project, scenarios=tuple({each.name: each for each in kept}.values()))
+        done = f"Saved {self.project}"
+        if self.scenario is not None:
+            is_taken = any(each.name == self.scenario for each in project.scenarios)
+            done += f' with the scenario "{self.scenario}"' + (
+                ", in place of the old one" if is_taken else ""
+            )
+            project = project.with_scenario(Scenario(self.scenario, plan))
+        save_project(project, self.project)
+        note(done + ".")

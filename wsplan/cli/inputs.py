@@ -1,0 +1,102 @@
+"""What `plan` and `evaluate` work on: a map or a project, with the flags that were typed laid over it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from wsplan.cli.options import (
+    P,
+    flag_value,
+    given,
+    is_project,
+    load_region,
+    load_rules,
+    load_terrain,
+    reading_flags,
+)
+from wsplan.cli.output import note
+from wsplan.errors import WsplanError
+from wsplan.network.settings import BusyHourSettings
+from wsplan.placement.planner import Planner
+from wsplan.radio.model import Model
+from wsplan.region.region import Region
+from wsplan.region.sites import SiteRules
+
+if TYPE_CHECKING:
+    from wsplan.formats.project import Project
+    from wsplan.terrain.terrain import Terrain
+
+Flags = Mapping[str, Any]
+RULE_FLAGS = ("existing", "candidates", "exclude")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    region: Region
+    model: Model
+    rules: SiteRules
+    terrain: "Terrain | None"
+    busy_hour: BusyHourSettings
+    warnings: tuple[str, ...]
+    """The guesses made in reading the files."""
+
+    def planner(self) -> Planner:
+        return Planner(self.region, self.model, rules=self.rules, terrain=self.terrain)
+
+
+def open_project(name: str) -> "Project | None":
+    """The project that MAP names, if it names one."""
+    if not is_project(name):
+        return None
+    from wsplan.formats.project import read_project
+
+    return read_project(name)
+
+
+def read_inputs(map_name: str, project: "Project | None", model: Model, flags: Flags) -> Inputs:
+    """Files named by flags take the place of the project's own."""
+    if project is None:
+        region = load_region(map_name, channel_plan=model.channel_plan, **reading_flags(flags))
+    else:
+        region = project.region
+        if flags["swap_lat_lon"] or flags["columns"]:
+            raise WsplanError("A project's map has been read already. Leave out --swap-lat-lon and --column.")
+    paths = [flags.get(name) for name in RULE_FLAGS]
+    rules, rule_warnings = load_rules(*paths, crs=flags["crs"])
+    terrain = load_terrain(flags["terrain_files"], region)
+    if project is not None:
+        typed = {name: getattr(rules, name) for name in RULE_FLAGS if flags.get(name) is not None}
+        rules, terrain = replace(project.rules, **typed), terrain or project.terrain
+    if flags["terrain_files"] and not model.use_terrain:
+        rule_warnings.append("The terrain file is ignored, because terrain is off. Add --use-terrain.")
+    busy_hour = BusyHourSettings() if project is None else project.busy_hour
+    return Inputs(
+        region=region,
+        model=model,
+        rules=rules,
+        terrain=terrain,
+        busy_hour=busy_hour.replace(**given(BusyHourSettings, flags)),
+        warnings=(*region.warnings, *rule_warnings),
+    )
+
+
+def override(stored: P, flags: Flags, source: str) -> P:
+    """Stored parameters with the typed flags laid over them. Says so, since neither is the usual default."""
+    specs, typed = stored.specs(), given(type(stored), flags)
+
+    def words(name: str, value: Any) -> str:
+        if isinstance(value, bool):
+            return specs[name].flag if value else f"--no-{specs[name].flag[2:]}"
+        return f"{specs[name].flag} {flag_value(value)}"
+
+    kept = [
+        words(name, value) for name, value in stored if name not in typed and value != specs[name].default
+    ]
+    changed = [
+        f"{words(name, typed[name])} (stored: {'none' if value is None else flag_value(value)})"
+        for name, value in stored
+        if typed.get(name, value) != value
+    ]
+    message = f"Using the model stored in {source}" + (f": {', '.join(kept)}." if kept else ".")
+    note(message + (f" Overridden: {', '.join(changed)}." if changed else ""))
+    return stored.replace(**typed)
