@@ -16,7 +16,7 @@ message = st.container()
 with st.container(horizontal=True, wrap=False, gap="small"):
     map_side = st.container(gap="xsmall")
     numbers = st.container(width=235, gap="xxsmall", key="numbers")
-with map_side, st.container(horizontal=True, gap="xsmall"):
+with map_side, st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
     with st.container(horizontal=True, gap="xsmall"):
         layer, channel = plan_map.choose_layer()
     tool = editor.edit_tools()
@@ -27,6 +27,7 @@ with message, user_errors():
 
 with map_side:
     plan_map.show_plan_map(plan, layer, channel, clickable=plan is not None and tool != editor.LOOK)
+    st.caption(plain(" ".join(state.region().origin[:1])))
 
 with numbers:
     if plan is not None:

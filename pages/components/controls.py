@@ -7,6 +7,8 @@ import streamlit as st
 
 from pages.components import state
 from pages.components.session import session
+from pages.components.site_panel import site_uploads
+from pages.components.terrain_panel import terrain_upload
 from pages.components.widgets import follow, parameter_widget, parameter_widgets
 from wsplan.placement.goal import GOAL_KINDS, Goal
 from wsplan.radio.model import Model
@@ -37,8 +39,6 @@ _SET_BY_PRESETS = ("propagation", "array_size", "device", "fixed_per_km2", "port
 
 def sidebar(*, method: bool = True) -> None:
     """Call it before reading the model, the goal or the plan."""
-    from pages.components.site_panel import site_uploads
-
     with st.sidebar:
         _goal_controls(method)
         _model_controls("array_size", "propagation", "threshold_mbps")
@@ -48,8 +48,6 @@ def sidebar(*, method: bool = True) -> None:
         with st.expander("Your sites"):
             site_uploads()
         with st.expander("Terrain"):
-            from pages.components.terrain_panel import terrain_upload
-
             terrain_upload()
             _model_controls("use_terrain")
         with st.expander("Advanced"):

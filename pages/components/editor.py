@@ -35,6 +35,7 @@ def apply_click(click: tuple[float, float] | None) -> None:
 
 def edit_tools() -> str:
     """The choice of what a click does, with undo and re-plan. Returns the tool."""
+    st.caption("Click to", width="content")
     tool = st.segmented_control(
         "A click on the map",
         [LOOK, ADD, REMOVE, LOCK],

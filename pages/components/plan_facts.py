@@ -24,7 +24,7 @@ def region_heading(region: Region) -> None:
         with st.popover("Origin", type="tertiary", icon=":material/info:"):
             for line in region.origin or ("This map does not say where it comes from.",):
                 st.markdown(plain(line))
-        st.page_link("pages/region.py", label="Change region")
+        st.page_link("pages/array.py", label="Change region")
 
 
 def headline(plan: Plan) -> None:
@@ -37,7 +37,7 @@ def headline(plan: Plan) -> None:
             f"{quality.capitalize()}{given}",
             help=f"Proven: no plan under the same rules exceeds {words.mbps(plan.upper_bound_mbps or 0)}.",
         )
-    st.metric("Covered", words.percent(plan.coverage))
+    st.container(key="covered").metric("Covered", words.percent(plan.coverage))
     st.caption(f"of {words.whom(plan)} get {threshold} or more")
     with st.container(key="small_metrics", gap="xsmall"):
         left, right = st.columns(2, gap="xsmall")
@@ -47,7 +47,7 @@ def headline(plan: Plan) -> None:
             words.mbps(plan.p5_rate_mbps),
             help=f"95% of {words.whom(plan)} get at least this.",
         )
-        left.metric("Stations", len(plan.stations), help=words.station_count(plan))
+        left.metric("Stations", len(plan.stations), help=words.goal_words(plan))
         if words.has_costs(plan):
             right.metric("Cost", words.amount(plan.cost))
     st.caption(LONE_USER_CAVEAT)

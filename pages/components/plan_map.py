@@ -10,6 +10,8 @@ from wsplan.display import layers
 from wsplan.display.cell_layer import CellLayer
 from wsplan.formats.plan_words import percent
 from wsplan.placement.plan import Plan
+from wsplan.placement.reach import REASONS
+from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
 
 KEY = "plan"
 HEIGHT_PX = 530
@@ -67,8 +69,6 @@ def show_plan_map(plan: Plan | None, name: str, channel: int | None, *, clickabl
         height=HEIGHT_PX,
     )
     if name == ADVANTAGE:
-        from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
-
         share = percent(trade_off(region).portable_only_share)
         whom = "people" if region.total_population else "cells"
         only = f"For {share} of {whom}, only portable devices have any channel."
@@ -86,8 +86,6 @@ def _layer(plan: Plan | None, name: str, channel: int | None) -> CellLayer:
     if name == PEOPLE:
         return layers.people_layer(region)
     if plan is not None and name == REACH:
-        from wsplan.placement.reach import REASONS
-
         return layers.reach_layer(state.reach().reason, REASONS)
     if plan is not None and name == INTERFERENCE:
         return layers.interference_layer(state.planner().links.interference_dbm)

@@ -7,10 +7,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pages.components.messages import progress
 from pages.components.session import MOST_SCENARIOS, session
 from wsplan.errors import WsplanError
+from wsplan.formats.project import Project
 from wsplan.network.settings import BusyHourSettings
+from wsplan.placement.candidates import allowed_candidates
 from wsplan.placement.editing import Draft, existing_sites, new_sites, plan_draft
 from wsplan.placement.goal import Goal
 from wsplan.placement.plan import Plan
+from wsplan.placement.planner import Planner
+from wsplan.placement.reach import Reach
 from wsplan.placement.scenario import Scenario, matching_cells
 from wsplan.progress import Progress
 from wsplan.radio.channels import CHANNEL_PLANS
@@ -19,10 +23,6 @@ from wsplan.region.region import Region
 from wsplan.region.sites import SiteRules
 
 if TYPE_CHECKING:
-    from wsplan.placement.planner import Planner
-    from wsplan.placement.reach import Reach
-
-    from wsplan.formats.project import Project
     from wsplan.terrain.terrain import Terrain
 
 Value = TypeVar("Value")
@@ -149,10 +149,8 @@ def restore_plan(plan: Plan) -> None:
     set_draft(Draft(sites=new_sites(plan)))
 
 
-def planner(site_rules: SiteRules | None = None) -> "Planner":
+def planner(site_rules: SiteRules | None = None) -> Planner:
     """The planner for the present settings. It is kept, with its link budget and greedy's stations."""
-    from wsplan.placement.planner import Planner
-
     tab = session()
     area, settings, ground, site_rules = tab.region, tab.model, tab.terrain, site_rules or tab.rules
     key = (_radio_key(), site_rules)
@@ -193,13 +191,17 @@ def current_plan() -> Plan:
     return plan_for(goal(), draft())
 
 
-def reach() -> "Reach":
+def reach() -> Reach:
     return remembered("reach", lambda report: planner().reach(report))
 
 
-def current_project() -> "Project":
-    from wsplan.formats.project import Project
+def usable_site_count() -> int:
+    """How many new stations the rules leave room for."""
+    links, site_rules = planner().links, rules()
+    return len(allowed_candidates(links, site_rules, links.locate(site_rules.existing)).sites)
 
+
+def current_project() -> Project:
     tab = session()
     return Project(
         region=tab.region,
@@ -214,7 +216,7 @@ def current_project() -> "Project":
     )
 
 
-def load_project(project: "Project") -> None:
+def load_project(project: Project) -> None:
     tab = session()
     tab.region, tab.model, tab.goal = project.region, project.model, project.goal
     tab.rules, tab.terrain, tab.busy_hour = project.rules, project.terrain, project.busy_hour

@@ -101,7 +101,8 @@ def open_page(page, app, name=""):
 def settle(page, runs_before=0):
     """Wait until the script has run and is idle. Fail if it showed a traceback."""
     page.wait_for_function(_IDLE, arg=runs_before)
-    assert not page.get_by_test_id("stException").all_inner_texts()
+    tracebacks = page.get_by_test_id("stException").all_inner_texts()
+    assert not tracebacks, tracebacks[0]
 
 
 @contextmanager

@@ -121,7 +121,7 @@ def _fault(site: Site, plan: Plan, rules: SiteRules) -> str:
     if rules.exclude is not None:
         from shapely import intersects_xy
 
-        if intersects_xy(rules.exclude, site.lon, site.lat):
+        if intersects_xy(rules.exclude, site.lon + np.array([-360, 0, 360]), site.lat).any():
             return "That place is in an excluded area"
     return ""
 
