@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from rasterio import Affine
+from affine import Affine
 from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
@@ -171,7 +171,7 @@ def _tile(metres: Floats, whole: Footprint, window: Window) -> Tile:
     metres[(metres < PLAUSIBLE_M[0]) | (metres > PLAUSIBLE_M[1])] = np.nan
     rows, cols = metres.shape
     part = Affine(window.width / cols, 0, window.col_off, 0, window.height / rows, window.row_off)
-    return Tile(metres, Footprint(whole.crs, whole.transform * part, (rows, cols)))
+    return Tile(metres, Footprint(whole.crs, whole.transform @ part, (rows, cols)))
 
 
 def _surroundings(region: Region) -> Extent:
@@ -196,7 +196,7 @@ def _windows(footprint: Footprint, wanted: Extent | None) -> Iterator[Window]:
     x, y = map(np.array, transform(WGS84, footprint.crs, unwrap_lon(lon, 0), lat))
     turns = (-360, 0, 360) if footprint.crs.is_geographic else (0,)
     for turn in turns:
-        col, row = ~footprint.transform * ((unwrap_lon(x, x[0]) if len(turns) > 1 else x) + turn, y)
+        col, row = ~footprint.transform @ ((unwrap_lon(x, x[0]) if len(turns) > 1 else x) + turn, y)
         left, top = max(math.floor(col.min()) - 1, 0), max(math.floor(row.min()) - 1, 0)
         right, bottom = min(math.ceil(col.max()) + 1, cols), min(math.ceil(row.max()) + 1, rows)
         if right > left and bottom > top:

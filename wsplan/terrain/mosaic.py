@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from rasterio import Affine
+from affine import Affine
 from rasterio.crs import CRS
 from rasterio.fill import fillnodata
 from rasterio.transform import xy
@@ -44,6 +44,8 @@ class Footprint:
     @cached_property
     def extent(self) -> Extent:
         lat, lon = self.lat_lon(*np.meshgrid(*(np.linspace(0, size - 1, 21) for size in self.shape)))
+        if not (np.abs(lat).max() < 90.001 and np.abs(lon).max() < 721):
+            raise ValueError("the raster lies off the Earth")
         return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
 
     @cached_property
@@ -125,7 +127,7 @@ def _paste(tile: Tile, heights: HeightGrid, voids: Bools) -> None:
     )
     target = heights.metres[row, col]
     corner = Affine.translation(col.start - 0.5, row.start - 0.5)
-    placement = Affine(heights.lon_step, 0, grid_west, 0, heights.lat_step, heights.south) * corner
+    placement = Affine(heights.lon_step, 0, grid_west, 0, heights.lat_step, heights.south) @ corner
 
     def resample(values: np.ndarray, method: Resampling, nodata: float) -> np.ndarray:
         resampled = np.full(target.shape, nodata, dtype=values.dtype)
