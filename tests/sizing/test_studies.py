@@ -5,7 +5,7 @@ import pytest
 
 from tests.maps import synthetic_region
 from wsplan.errors import WsplanError
-from wsplan.sizing import studies
+from wsplan.sizing import charts, studies
 from wsplan.sizing.design import size_array
 from wsplan.sizing.problem import ArrayProblem
 from wsplan.sizing.trade_off import channels_at, trade_off
@@ -49,10 +49,14 @@ def test_the_matching_portable_array_is_the_smallest_that_is_never_worse():
 
 
 def test_cell_sizes_include_the_problems_own_or_follow_the_paper():
-    problem = ArrayProblem(cell_km=3, fixed_interferers=2)
-    own = {(s.problem.cell_km, s.problem.fixed_interferers) for s in studies.by_cell_size(problem)}
-    assert own == {(1, 2), (2, 2), (3, 2), (5, 2)}
-    paper = studies.by_cell_size(problem, studies.PAPER_FIXED_INTERFERERS)
+    def counts(problem, rule):
+        return {s.problem.cell_km: s.problem.fixed_interferers for s in studies.by_cell_size(problem, rule)}
+
+    problem = ArrayProblem(cell_km=0.5, fixed_interferers=2)
+    assert counts(problem, "count") == {0.5: 2, 1: 2, 2: 2, 5: 2}
+    assert counts(problem, "density") == {0.5: 2, 1: 8, 2: 32, 5: 200}
+    assert counts(problem.replace(fixed_interferers=100), "density") == {0.5: 100, 1: 400}
+    paper = studies.by_cell_size(problem, "paper")
     assert (paper[-1].portable_devices, paper[-1].fixed_devices) == (65, 117)
 
 
@@ -85,3 +89,16 @@ def test_channels_come_from_the_cell_that_holds_a_point(four_cells):
     for lat in (10.0, float("nan")):
         with pytest.raises(WsplanError, match="No cell of the map holds"):
             channels_at(four_cells, lat=lat, lon=-74.3)
+
+
+@pytest.mark.parametrize("settings", [{}, {"fixed_channels": ()}, {"largest_array": 3}])
+def test_charts_are_valid_with_and_without_an_answer(settings):
+    problem = ArrayProblem(**settings)
+    sizing = size_array(problem)
+    for chart in (
+        charts.rate_by_size(sizing),
+        charts.rate_distributions(problem, [("portable", 2), ("portable", 6)], alone=True),
+        charts.sizes_by_cell(studies.by_cell_size(problem)),
+        charts.ratio_by_interference(studies.by_interference(problem, (10,))),
+    ):
+        assert chart.to_dict()["layer"]

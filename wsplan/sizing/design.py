@@ -13,8 +13,8 @@ from wsplan.sizing.scheduler import user_rate_mbps
 from wsplan.sizing.search import smallest_size
 
 SHARED_RATE_CAVEAT = (
-    "The rate is a mean over user positions and fading. The scheduler serves the best signal first, "
-    "so a user far from the station can get much less."
+    "Rates are means over user positions and fading. The station serves the best signal first, "
+    "so a distant user can get much less."
 )
 
 
@@ -46,20 +46,27 @@ class ArrayDesign:
     def cost(self) -> float | None:
         return None if self.devices is None else self.devices * self.problem.price_of(self.device)
 
+    @property
+    def rate_text(self) -> str:
+        """Rounded down, so that a rate just short of its target does not read as the target."""
+        unit = 10.0 ** min(math.floor(math.log10(self.rate_mbps or 1)) - 2, 0)
+        return f"{plain_number(math.floor(self.rate_mbps / unit) * unit)} Mbps"
+
     def describe(self) -> str:
         """The answer in plain words."""
         if not self.channels:
             return f"No channel is free for {self.device} devices, so no array of them can serve this cell."
-        rate = f"{_rounded_down(self.rate_mbps)} Mbps"
         array = counted(self.devices or self.problem.largest_array, f"{self.device} device")
         if self.cost is None:
             return (
-                f"The largest array, {array}, gives each user only {rate} of the "
+                f"The largest array, {array}, gives each user only {self.rate_text} of the "
                 f"{self.problem.rate_mbps:g} Mbps wanted. "
                 "Lower the rate, the number of users or the cell size, or add channels."
             )
         channels = counted(len(self.channels), "channel")
-        return f"With {array} on {channels}, each user gets {rate}, at a cost of {money(self.cost)}."
+        return (
+            f"With {array} on {channels}, each user gets {self.rate_text}, at a cost of {money(self.cost)}."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,9 +174,3 @@ def money(amount: float) -> str:
 
 def plain_number(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
-def _rounded_down(value: float) -> str:
-    """Three digits, so that a rate just short of its target does not read as the target."""
-    unit = 10.0 ** min(math.floor(math.log10(value)) - 2, 0)
-    return plain_number(math.floor(value / unit) * unit)

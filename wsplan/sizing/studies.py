@@ -1,11 +1,12 @@
 """How the answer changes around one problem: the numbers behind the paper's figures 8 to 12."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from wsplan.arrays import Floats, Ints
+from wsplan.progress import Progress, silent
 from wsplan.sizing.cell import cell_links
 from wsplan.sizing.design import ArraySizing, size_array
 from wsplan.sizing.problem import ArrayProblem
@@ -15,7 +16,7 @@ from wsplan.sizing.search import smallest_size
 DISTRIBUTIONS = ("uniform", "edge")
 PAPER_FIXED_INTERFERERS = {1.0: 1.0, 2.0: 2.0, 5.0: 3.0}
 """By cell size in km."""
-PORTABLES_PER_FIXED = (10, 20, 30, 40, 50, 60, 70, 80, 90, 100)
+PORTABLES_PER_FIXED = (0, 10, 20, 30, 40, 60, 80, 100)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +67,21 @@ def portables_to_match(problem: ArrayProblem, *, fixed_devices: int) -> int | No
     )
 
 
-def by_cell_size(
-    problem: ArrayProblem, fixed_interferers: Mapping[float, float] | None = None
-) -> list[ArraySizing]:
-    """Both user distributions in each cell size of `fixed_interferers`, which maps km to a count.
+def by_cell_size(problem: ArrayProblem, interferers: str = "density") -> list[ArraySizing]:
+    """Both user distributions in cells of 1, 2 and 5 km and the problem's own.
 
-    Without it: cells of 1, 2 and 5 km and the problem's own, all with the problem's interferers.
+    `interferers` keeps the problem's "density" or its "count" in every cell, or takes the "paper"'s counts
+    and cells.
     """
-    cells = fixed_interferers or dict.fromkeys(
-        sorted({*PAPER_FIXED_INTERFERERS, problem.cell_km}), problem.fixed_interferers
-    )
+    cells = PAPER_FIXED_INTERFERERS
+    if interferers != "paper":
+        power = 2 if interferers == "density" else 0
+        counts = {
+            cell_km: problem.fixed_interferers * (cell_km / problem.cell_km) ** power
+            for cell_km in sorted({*PAPER_FIXED_INTERFERERS, problem.cell_km})
+        }
+        most = ArrayProblem.specs()["fixed_interferers"].maximum or 0
+        cells = {cell_km: count for cell_km, count in counts.items() if count <= most}
     return [
         size_array(problem.replace(cell_km=cell_km, fixed_interferers=count, distribution=distribution))
         for distribution in DISTRIBUTIONS
@@ -84,15 +90,20 @@ def by_cell_size(
 
 
 def by_interference(
-    problem: ArrayProblem, portables_per_fixed: Iterable[float] = PORTABLES_PER_FIXED
+    problem: ArrayProblem,
+    portables_per_fixed: Iterable[float] = PORTABLES_PER_FIXED,
+    progress: Progress = silent,
 ) -> list[ArraySizing]:
     """Both user distributions at each ratio, in free space and under Hata (the problem's, else suburban)."""
     hata = "hata-suburban" if problem.propagation == "free-space" else problem.propagation
-    return [
-        size_array(
-            problem.replace(portable_per_fixed=ratio, propagation=propagation, distribution=distribution)
-        )
+    variants = [
+        problem.replace(portable_per_fixed=ratio, propagation=propagation, distribution=distribution)
         for ratio in portables_per_fixed
         for propagation in ("free-space", hata)
         for distribution in DISTRIBUTIONS
     ]
+    sizings = []
+    for done, variant in enumerate(variants):
+        progress(done / len(variants), "sizing arrays at each level of interference")
+        sizings.append(size_array(variant))
+    return sizings

@@ -1,0 +1,62 @@
+"""How many devices one station needs, and what they cost."""
+
+import streamlit as st
+
+from pages.components import state
+from pages.components.array_controls import problem_sidebar, take_channels
+from pages.components.array_views import MAP_KEY, VIEWS
+from pages.components.map_view import map_click
+from pages.components.messages import plain, show_warnings, user_errors
+from wsplan.radio.model import Model
+from wsplan.sizing.design import SHARED_RATE_CAVEAT, ArrayDesign, counted, money, plain_number, size_array
+from wsplan.sizing.problem import ArrayProblem
+
+EXAMPLE_PRICES = (ArrayProblem().portable_price, ArrayProblem().fixed_price)
+
+
+def design_card(design: ArrayDesign) -> None:
+    name = Model.specs()["device"].choices[design.device]
+    if design.devices is None or design.cost is None:
+        st.metric(name, f"Over {design.problem.largest_array:,}" if design.channels else "No channel")
+        st.caption(plain(design.describe()))
+        return
+    st.metric(name, counted(design.devices, "device"))
+    st.caption(
+        f"Mean rate: {design.rate_text} per user, on {counted(len(design.channels), 'channel')}  \n"
+        f"Cost: **{money(design.cost)}**, at a price of {money(design.problem.price_of(design.device))} each"
+    )
+    if st.button(
+        f"Plan with this {design.device} array",
+        help="Sets the size and class of the Plan page's stations. Its surroundings and interference stay.",
+    ):
+        state.update_model(array_size=design.devices, device=design.device)
+        st.switch_page("pages/plan.py")
+
+
+st.title("How many devices does a station need?")
+st.caption(SHARED_RATE_CAVEAT)
+if click := map_click(MAP_KEY):
+    with user_errors():
+        take_channels(*click)
+sizing = size_array(problem_sidebar())
+show_warnings(sizing.warnings)
+
+*cards, comparison = st.columns(3, border=True)
+for card, design in zip(cards, sizing.designs, strict=True):
+    with card:
+        design_card(design)
+with comparison:
+    ratio = sizing.break_even_price_ratio
+    st.metric(
+        "Break-even price ratio",
+        "None" if ratio is None else plain_number(ratio),
+        help="Both arrays cost the same when a fixed device costs this many times a portable one.",
+    )
+    st.caption(plain(sizing.verdict()))
+    if (sizing.problem.portable_price, sizing.problem.fixed_price) == EXAMPLE_PRICES:
+        st.caption("These prices are examples. Set yours under **Prices**.")
+
+for tab, view in zip(st.tabs(list(VIEWS), key="array_view", on_change="rerun"), VIEWS.values(), strict=True):
+    if tab.open:
+        with tab:
+            view(sizing)
