@@ -8,7 +8,9 @@ within the count or budget; or it minimises the sum of the fractions for a mean-
 inequality that rate is never under the true one. For coverage, each cell's rate is capped at the threshold.
 """
 
+import math
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,14 +18,15 @@ import numpy as np
 
 from wsplan.arrays import Bools, Floats, Ints
 from wsplan.errors import WsplanError
+from wsplan.placement.objectives import TIE_BREAK
 from wsplan.placement.problem import Allowance, Placement, Problem, Request
 from wsplan.placement.targets import place_by_count, shortfall
 from wsplan.progress import Progress
-from wsplan.radio.fading import level_ln_sinr
+from wsplan.radio.fading import Levels, level_ln_sinr
 
 MOST_SITES = 256
-MOST_TERMS = 600
-SOLVER_TIME_LIMIT_S = 60.0
+MOST_ENTRIES = 520_000
+MOST_SOLVER_STEPS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,7 @@ def place_convex(problem: Problem, request: Request, progress: Progress) -> Plac
     if not allowance.affordable(()).any():
         return Placement(())
     progress(0.1, "Solving the convex relaxation")
-    relaxed = relax(problem, request)
+    relaxed = problem.memo.get(("relaxed", goal, request.guide), lambda: relax(problem, request))
     chosen: tuple[int, ...] = ()
     reception = problem.start
     for site in relaxed.ranking:
@@ -75,6 +78,122 @@ def _place_count(
 
 
 def relax(problem: Problem, request: Request) -> Relaxed:
+    """Solve the relaxation. A large problem is first pruned and coarsened, with a warning."""
+    import cvxpy as cp
+    from scipy.sparse import csr_array
+
+    goal, allowance = request.goal, Allowance.of(problem, request.goal)
+    usable = np.flatnonzero(allowance.affordable(()))
+    sites = _pruned(problem, usable, allowance.cost, max(MOST_SITES, (goal.stations or 0) * 5 // 4))
+    terms = _terms(problem, most=MOST_ENTRIES // max(len(sites), MOST_SITES))
+    sinr = np.stack([terms.array_sinr(problem.levels(site)) for site in sites], axis=1)
+    background = 1 + sum(
+        (terms.array_sinr(levels) for levels in problem.existing_levels), np.zeros(len(sinr))
+    )
+    # Scaled so that each logarithm's argument is near 1, which the solver needs when SINRs span decades.
+    scale = background + sinr.mean(axis=1) * min(goal.stations or 8, len(sites))
+    fraction = cp.Variable(len(sites), bounds=[0, 1])
+    nats = cp.log(background / scale + (sinr / scale[:, None]) @ fraction) + np.log(scale)
+    mean_mbps = terms.weight_mbps @ nats
+    if goal.target_mbps is not None:
+        # Coarsening can put a reachable target just past the relaxation's own ceiling.
+        ceiling_mbps = terms.weight_mbps @ np.log(background + sinr.sum(axis=1))
+        program = cp.Problem(
+            cp.Minimize(cp.sum(fraction)), [mean_mbps >= min(goal.target_mbps, 0.999 * ceiling_mbps)]
+        )
+    else:
+        objective = mean_mbps
+        if request.wants_coverage:
+            by_place = csr_array((terms.weight_mbps, (terms.place, np.arange(len(sinr)))))
+            objective = (
+                cp.sum(cp.minimum(by_place @ nats, request.threshold_mbps * terms.place_weight))
+                + TIE_BREAK * mean_mbps
+            )
+        unit = allowance.cost[sites].mean() or 1
+        # The solver's tolerance is absolute, so a tiny rate is scaled up.
+        size = min(float(terms.weight_mbps @ np.log(scale / background)), 1) or 1
+        program = cp.Problem(
+            cp.Maximize(objective / size), [allowance.cost[sites] / unit @ fraction <= allowance.total / unit]
+        )
+    notes = _solve(program)
+    if len(sites) < len(usable) or len(sinr) < problem.pair_count:
+        notes.append(
+            f"The map is too large for the convex solver, so it chose among {len(sites):,} of the {len(usable):,} "
+            f"sites, and saw the {problem.pair_count:,} cell channels as {len(sinr):,} averages. "
+            "The plan is scored on the whole map."
+        )
+    return Relaxed(sites, np.asarray(fraction.value), float(mean_mbps.value), tuple(notes))
+
+
+def _solve(program: Any) -> list[str]:
+    """Solve within a fixed number of steps, and return any warning."""
     import cvxpy as cp
 
-    raise NotImplementedError
+    with warnings.catch_warnings(), suppress(cp.SolverError):
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        program.solve(solver=cp.SCS, max_iters=MOST_SOLVER_STEPS, eps_abs=1e-4, eps_rel=1e-4)
+    if program.status == cp.OPTIMAL:
+        return []
+    if program.status == cp.OPTIMAL_INACCURATE:
+        return [
+            f"The convex solver was stopped after {MOST_SOLVER_STEPS:,} steps, so its fractions are approximate."
+        ]
+    raise WsplanError(f"The convex solver found no solution (status: {program.status}). Use another method.")
+
+
+def _blocks(problem: Problem, cells: Ints, most: int) -> Ints:
+    """Number the cells by the smallest square blocks of the grid of which they occupy at most `most`."""
+    grid = problem.links.region.grid
+    side = max(1, math.isqrt(len(np.unique(cells)) // most))
+    while True:
+        blocks, number = np.unique(
+            grid.row[cells] // side * grid.shape[1] + grid.col[cells] // side, return_inverse=True
+        )
+        if len(blocks) <= most:
+            return number
+        side += 1 + side // 8
+
+
+def _pruned(problem: Problem, usable: Ints, cost: Floats, most: int) -> Ints:
+    """The most promising sites, taking each block's best before any block's second."""
+    if len(usable) <= most:
+        return usable
+    ranked = usable[np.argsort(cost[usable] / (problem.first_gains_mbps[usable] + 1e-30), kind="stable")]
+    leads_its_block = np.zeros(len(ranked), bool)
+    leads_its_block[
+        np.unique(_blocks(problem, problem.candidates.cell[ranked], 3 * most), return_index=True)[1]
+    ] = True
+    return np.sort(ranked[np.argsort(~leads_its_block, kind="stable")[:most]])
+
+
+@dataclass(frozen=True, eq=False)
+class _Terms:
+    """The logarithms of the objective: one per pair, or on a large map one per block of cells."""
+
+    array_size: int
+    of_pair: Ints
+    pair_weight_mbps: Floats
+    weight_mbps: Floats
+    place: Ints
+    """The cell or block of each term."""
+    place_weight: Floats
+
+    def array_sinr(self, levels: Levels) -> Floats:
+        """Averaged in the logarithm, which keeps each site's value as a lone station."""
+        nats = np.log1p(self.array_size * np.exp(level_ln_sinr(levels)) * (levels > 0))
+        return np.expm1(np.bincount(self.of_pair, self.pair_weight_mbps * nats) / self.weight_mbps)
+
+
+def _terms(problem: Problem, most: int) -> _Terms:
+    links, cells = problem.links, np.unique(problem.links.pair_cell)
+    pair_weight_mbps = links.pair_weight_mbps.astype(float) + 1e-30
+    cell_place = _blocks(problem, cells, most)
+    place = cell_place[np.searchsorted(cells, links.pair_cell)]
+    of_pair = np.arange(problem.pair_count)
+    if problem.pair_count > most:
+        of_pair, place = place, np.arange(place.max() + 1)
+    weight_mbps, place_weight = (
+        np.bincount(of_pair, pair_weight_mbps),
+        np.bincount(cell_place, links.region.weight[cells]),
+    )
+    return _Terms(links.model.array_size, of_pair, pair_weight_mbps, weight_mbps, place, place_weight)
