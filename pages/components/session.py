@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
+from streamlit.runtime.pages_manager import PagesManager
 
 from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.editing import Draft
@@ -72,9 +73,14 @@ class Session:
     results: RecentValues = field(default_factory=lambda: RecentValues(MOST_RESULTS))
     shown: dict[str, Any] = field(default_factory=dict)
     """The value that each bound widget last showed."""
+    shown_on_page: dict[str, str] = field(default_factory=dict)
 
 
 def session() -> Session:
     if "session" not in st.session_state:
+        if PagesManager.uses_pages_directory:
+            # A new server that is first asked for an inner page runs it alone, without dashboard.py.
+            PagesManager.uses_pages_directory = False
+            st.rerun()
         st.session_state["session"] = Session(load_sample(next(iter(SAMPLES))))
     return st.session_state["session"]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.components.session import session
 from wsplan.parameters import Parameters, ParameterSpec
@@ -14,10 +15,13 @@ _OWN: Any = object()
 
 def follow(key: str, value: Any, draw: Callable[[], Any]) -> Any:
     """Draw the widget with this key. It shows `value`, unless the user has just changed it."""
-    shown = session().shown
-    if key not in st.session_state or shown.get(key, _OWN) != value:
+    tab, run = session(), get_script_run_ctx()
+    page = run.page_script_hash if run else ""
+    # On another page the same key is a new widget, which would start from its own default.
+    if key not in st.session_state or (tab.shown.get(key), tab.shown_on_page.get(key)) != (value, page):
         st.session_state[key] = value
-    shown[key] = chosen = draw()
+    chosen = draw()
+    tab.shown[key], tab.shown_on_page[key] = chosen, page
     return chosen
 
 

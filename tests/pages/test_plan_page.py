@@ -1,0 +1,136 @@
+"""What the pages compute and keep. What they draw is tested in a browser."""
+
+from dataclasses import replace
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from pages.components.session import MOST_PLANNERS, RecentValues, Session
+from tests.maps import six_by_six
+from wsplan.placement.goal import Goal
+from wsplan.placement.planner import Planner
+from wsplan.radio.model import Model
+from wsplan.resources import APP_DIR
+
+REGION = six_by_six()
+GOAL = Goal(stations=3, method="greedy")
+
+
+@pytest.fixture
+def plans(monkeypatch):
+    """The link budget of each call that placed stations."""
+    calls, plan = [], Planner.plan
+    monkeypatch.setattr(Planner, "plan", lambda self, *args: calls.append(self.links) or plan(self, *args))
+    return calls
+
+
+def start(region=REGION, goal=GOAL):
+    app = AppTest.from_file(APP_DIR / "dashboard.py", default_timeout=120)
+    app.session_state["session"] = Session(region, goal=goal)
+    return run(app)
+
+
+def run(element):
+    app = element.run()
+    assert not app.exception
+    return app
+
+
+def metric(app, label):
+    return next(metric.value for metric in app.metric if metric.label == label)
+
+
+def button(app, label):
+    return next(button for button in app.button if button.label == label)
+
+
+def mean_rate(goal=GOAL, **model):
+    return f"{Planner(REGION, Model(**model)).plan(goal).mean_rate_mbps:.2f} Mbps"
+
+
+def test_a_layer_a_page_or_the_threshold_plans_nothing_again(plans):
+    app = start()
+    for layer in app.selectbox(key="layer").options:
+        run(app.selectbox(key="layer").select(layer))
+    covered = metric(app, "Covered")
+    run(app.number_input(key="model_threshold_mbps").set_value(30.0))
+    assert metric(app, "Covered") != covered
+    run(app.switch_page("pages/scenarios.py"))
+    run(app.switch_page("pages/plan.py"))
+    assert app.number_input(key="model_threshold_mbps").value == 30
+    assert len(plans) == 1
+
+
+def test_the_threshold_plans_again_where_coverage_is_the_aim(plans):
+    app = start(goal=GOAL.replace(objective="coverage"))
+    run(app.number_input(key="model_threshold_mbps").set_value(30.0))
+    assert len(plans) == 2
+    assert metric(app, "Mean rate") == mean_rate(GOAL.replace(objective="coverage"), threshold_mbps=30)
+
+
+def test_one_more_station_keeps_the_planner_and_old_planners_go(plans):
+    app = start()
+    run(app.number_input(key="goal_stations").increment())
+    assert plans[0] is plans[1]
+    for size in (1, 2, 3, 4):
+        run(app.number_input(key="model_array_size").set_value(size))
+    assert len(app.session_state["session"].planners) == MOST_PLANNERS
+    assert metric(app, "Mean rate") == mean_rate(GOAL.replace(stations=4), array_size=4)
+
+
+def test_a_goal_that_cannot_be_met_says_so_and_can_be_mended():
+    app = start()
+    run(app.number_input(key="goal_stations").set_value(99))
+    assert "99 new stations were asked for" in app.error[0].value
+    run(app.selectbox(key="goal_kind").select("target_mbps"))
+    assert not app.error
+    assert metric(app, "Mean rate") == mean_rate(Goal(target_mbps=10, method="greedy"))
+
+
+def test_a_map_with_no_spectrum_gets_a_message_on_each_page():
+    app = start(replace(REGION, channels=(), portable=REGION.portable[:, :0], fixed=None))
+    for name in ("plan", "compare", "scenarios"):
+        run(app.switch_page(f"pages/{name}.py"))
+        assert "nothing to plan" in (*app.error, *app.warning)[0].value
+
+
+def test_a_preset_moves_the_controls_and_the_plan():
+    app = start()
+    run(app.selectbox(key="preset").select("Busy town"))
+    assert app.number_input(key="model_array_size").value == 64
+    assert metric(app, "Mean rate") == mean_rate(propagation="hata-urban", array_size=64, fixed_per_km2=0.2)
+    run(app.number_input(key="model_array_size").set_value(8))
+    assert app.selectbox(key="preset").value is None
+
+
+def test_a_scenario_is_kept_compared_and_opened_again():
+    app = run(start().switch_page("pages/scenarios.py"))
+    for _ in range(2):
+        app.main.text_input[0].set_value("First")
+        run(button(app, "Keep as a scenario").click())
+    assert "already a scenario" in app.error[0].value
+    run(app.number_input(key="model_array_size").set_value(2))
+    rows = {row[0]: row[1:3] for row in app.table[0].value.replace(r"\\", "", regex=True).values.tolist()}
+    assert rows["Mean rate"] == [mean_rate(), mean_rate(array_size=2)]
+    assert rows["Devices per station"] == ["16", "2"]
+    run(button(app, "Open on the Plan page").click())
+    assert metric(app, "Mean rate") == mean_rate()
+    assert app.number_input(key="model_array_size").value == 16
+
+
+def test_every_method_is_compared():
+    app = start()
+    app.session_state["compared"] = ["Best", "Greedy", "Uniform", "Clustering", "Convex"]
+    run(app.switch_page("pages/compare.py"))
+    table = app.dataframe[0].value
+    assert list(table["Mean rate"]) == [
+        mean_rate(GOAL.replace(method=name.lower())) for name in table["Method"]
+    ]
+    assert len(table) == 5
+
+
+def test_the_cache_forgets_what_was_used_longest_ago():
+    cache, computed = RecentValues(2), []
+    for key in "abacab":
+        assert cache.get(key, lambda key=key: computed.append(key) or key.upper()) == key.upper()
+    assert computed == list("abcb")
