@@ -14,12 +14,12 @@ from wsplan.formats.text import quote
 
 MISSING = frozenset({"", "-", "--", "na", "n/a", "nan", "null", "none", "<na>"})
 LENGTH_UNITS = dict.fromkeys(("m", "meters", "metres"), 1.0) | dict.fromkeys(("ft", "feet", "'"), 0.3048)
-CURRENCIES = dict.fromkeys(
-    ["$", "€", "£", "¥", "₹", "us$", "r$", "usd", "eur", "gbp", "cad", "aud", "nzd", "chf", "inr", "zar", "kes", "jpy", "cny", "brl"], 1.0
-)
+_CURRENCY_WORDS = "$ € £ ¥ ₹ us$ r$ usd eur gbp cad aud nzd chf inr zar kes jpy cny brl"
+CURRENCIES = dict.fromkeys(_CURRENCY_WORDS.split(), 1.0)
 
-_YES = frozenset(["1", "1.0", "1,0", "true", "t", "yes", "y", "x", "✓", "✔", "free", "available", "allowed", "wahr", "ja", "vrai", "oui", "si", "sí"])
-_NO = frozenset(["0", "0.0", "0,0", "false", "f", "no", "n", "✗", "blocked", "occupied", "unavailable", "busy", "falsch", "nein", "faux", "non"])
+_YES_WORDS = "1 1.0 1,0 true t yes y x ✓ ✔ free available allowed wahr ja vrai oui si sí"
+_NO_WORDS = "0 0.0 0,0 false f no n ✗ blocked occupied unavailable busy falsch nein faux non"
+_YES, _NO = frozenset(_YES_WORDS.split()), frozenset(_NO_WORDS.split())
 _DASHES = str.maketrans("−–—‐‑’", "-----'")
 _NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>[^\d\s.,+()-]{1,3})? ?(?P<late_sign>-)?"

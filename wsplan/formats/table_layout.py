@@ -95,12 +95,12 @@ class RowSorter:
         elif first.startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(first):
             if not has_place and not any(map(_NUMBER_START.match, values)):
                 return False
-            if (
-                len(row) >= len(self.header)
-                and 0 not in self._places
-                and re.match(r"#\d+\b(?![.,]\d)", first)
-            ):
+            is_whole = has_place and len(row) >= len(self.header) and 0 not in self._places
+            if is_whole and re.match(r"#\d+\b(?![.,]\d)", first):
                 return True  # "#3" is a name
+            if is_whole and is_named and first[1:2] != " ":
+                self._events["{rows}: the name begins like a comment, but the row was read."].append(number)
+                return True
             event = "{rows}: skipped as a comment."
         elif has_place:
             return True

@@ -37,9 +37,19 @@ class Grid:
     def lat_lon(self, row: ArrayLike, col: ArrayLike) -> tuple[Floats, Floats]:
         """Degrees at fractional rows and columns. Longitude is continuous, so it may pass 180."""
         up, across = np.asarray(row) - self.middle[0], np.asarray(col) - self.middle[1]
-        terms = [up**row_power * across**col_power for row_power, col_power in self.powers]
-        degrees = np.stack(terms, axis=-1) @ self.coefficients
-        return degrees[..., 0], degrees[..., 1]
+        up, across = np.broadcast_arrays(up, across)
+        ups, acrosses = [np.ones(up.shape)], [np.ones(up.shape)]
+        for _ in range(max(map(max, self.powers))):
+            ups.append(ups[-1] * up)
+            acrosses.append(acrosses[-1] * across)
+        lat, lon = np.zeros(up.shape), np.zeros(up.shape)
+        for (row_power, col_power), (lat_weight, lon_weight) in zip(
+            self.powers, self.coefficients, strict=True
+        ):
+            term = ups[row_power] * acrosses[col_power]
+            lat += lat_weight * term
+            lon += lon_weight * term
+        return lat, lon
 
     def position_m(self, row: ArrayLike, col: ArrayLike) -> Floats:
         """Earth-centred positions at fractional rows and columns, shape (..., 3)."""
@@ -52,11 +62,15 @@ class Grid:
         wanted = np.stack(np.broadcast_arrays(lat, unwrap_lon(lon, centre[1])), axis=-1)
         place = np.broadcast_to(np.array(self.middle), wanted.shape)
         margin = max(self.shape) / 4 + 2
-        for _ in range(1 if len(self.powers) == 3 else 12):
+        for _ in range(1 if len(self.powers) == 3 else 40):
             reached = np.stack(self.lat_lon(place[..., 0], place[..., 1]), axis=-1)
-            place = np.clip(
-                place + (wanted - reached) @ np.linalg.inv(slope), -margin, np.add(self.shape, margin)
-            )
+            step = (wanted - reached) @ np.linalg.inv(slope)
+            place, before = np.clip(place + step, -margin, np.add(self.shape, margin)), place
+            if np.abs(place - before).max(initial=0) < 1e-7:
+                break
+        if len(self.powers) > 3:
+            # Far from the cells a polynomial means nothing, and the search may wander back inside.
+            place = np.where(np.abs(step).max(axis=-1, keepdims=True) < 0.01, place, -margin)
         return place[..., 0], place[..., 1]
 
     def locate(self, lat: ArrayLike, lon: ArrayLike) -> Ints:

@@ -1,0 +1,116 @@
+"""Reading a list of sites."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wsplan.errors import WsplanError
+from wsplan.formats.columns import PLACE_ROLES, match_columns, note_near_misses
+from wsplan.formats.csv_text import unescape
+from wsplan.formats.headers import unit_of
+from wsplan.formats.numbers import CURRENCIES, LENGTH_UNITS, read_flags, read_numbers
+from wsplan.formats.positions import read_positions
+from wsplan.formats.records import read_records
+from wsplan.formats.source import Source
+from wsplan.formats.table import Table
+from wsplan.formats.text import quote
+from wsplan.region.lattice import MAX_CELLS
+from wsplan.region.sites import Site
+
+MAX_SITES = MAX_CELLS
+_SITE_ROLES = ("name", "cost", "height_m", "existing")
+
+
+@dataclass(frozen=True)
+class SiteList:
+    sites: tuple[Site, ...]
+    existing: tuple[bool, ...]
+    """Which sites an exported plan marks as already built."""
+    warnings: tuple[str, ...] = ()
+    parameters: dict[str, Any] | None = None
+    """The settings that an exported plan was made with."""
+
+
+def read_sites(source: Source, *, crs: str | None = None) -> tuple[Site, ...]:
+    """Read sites from a table with `lat`, `lon` and optional `name`, `cost` and `height_m`, or from points.
+
+    Any format that `read_region` reads will do, and so will an exported plan.
+    """
+    return read_site_list(source, crs=crs).sites
+
+
+def read_site_list(source: Source, *, crs: str | None = None) -> SiteList:
+    """The sites, with the guesses made in reading them and what an exported plan adds."""
+    records = read_records(source, "sites", check=_check_length)
+    table, notes = records.table, list(records.table.notes)
+    _check_length(table)
+    roles = (*PLACE_ROLES, *_SITE_ROLES) if records.centres is None else _SITE_ROLES
+    found = match_columns(table, roles, None, notes)
+    lat, lon = read_positions(records, found, notes, crs=crs)
+    names = table.columns[found["name"]] if "name" in found else [""] * len(table)
+    costs = _numbers(table, found.get("cost"), CURRENCIES, notes)
+    heights_m = _numbers(table, found.get("height_m"), LENGTH_UNITS, notes)
+    existing = (
+        read_flags(table, found["existing"]) if "existing" in found else np.zeros(len(table), dtype=bool)
+    )
+    note_near_misses(table, found, ("cost", "height_m"), notes)
+
+    sites: list[Site] = []
+    for row, (site_lat, site_lon, name) in enumerate(zip(lat.tolist(), lon.tolist(), names, strict=True)):
+        # JSON can hold half of a surrogate pair, which no other file can.
+        name = (unescape(name) if table.delimiter else name).strip().encode(errors="replace").decode()
+        try:
+            sites.append(Site(site_lat, site_lon, name, costs[row], heights_m[row]))
+        except WsplanError as error:
+            raise WsplanError(f"{table.name}, {table.rows([row])}: {error}") from None
+    unpriced = [row for row, cost in enumerate(costs) if cost is None and not existing[row]]
+    if unpriced and any(cost is not None for cost in costs):
+        notes.append(f"{table.name}, {table.rows(unpriced)}: no cost is given, so it counts as 1.")
+    parameters = records.members.get("wsplan")
+    kept = range(len(sites)) if parameters else _without_repeats(table, sites, notes)
+    return SiteList(
+        sites=tuple(sites[row] for row in kept),
+        existing=tuple(bool(existing[row]) for row in kept),
+        warnings=tuple(dict.fromkeys(notes)),
+        parameters=parameters if isinstance(parameters, dict) else None,
+    )
+
+
+def _numbers(
+    table: Table, column: int | None, units: Mapping[str, float], notes: list[str]
+) -> list[float | None]:
+    if column is None:
+        return [None] * len(table)
+    if (unit := unit_of(table.header[column])) and unit not in units:
+        notes.append(f"The numbers in column {quote(table.header[column])} were read with no conversion.")
+    return [
+        None if math.isnan(value) else value
+        for value in read_numbers(table, column, notes, units=units).tolist()
+    ]
+
+
+def _without_repeats(table: Table, sites: list[Site], notes: list[str]) -> list[int]:
+    """The rows to keep: all but exact repeats. Different sites at one place stay, as on a shared mast."""
+    first_of_site: dict[Site, int] = {}
+    first_at_place: dict[tuple[float, float], int] = {}
+    repeats, shared = [], set()
+    for row, site in enumerate(sites):
+        if first_of_site.setdefault(site, row) != row:
+            repeats.append(row)
+        elif (first := first_at_place.setdefault((site.lat, site.lon), row)) != row:
+            shared |= {first, row}
+    if repeats:
+        notes.append(f"{table.name}, {table.rows(repeats)}: the same as an earlier one, so counted once.")
+    if shared:
+        notes.append(
+            f"{table.name}, {table.rows(sorted(shared))}: different sites at one place. All were kept."
+        )
+    return list(first_of_site.values())
+
+
+def _check_length(table: Table) -> None:
+    if len(table) > MAX_SITES:
+        raise WsplanError(f"{table.name} has more than the limit of {MAX_SITES:,} sites. Shorten the list.")
