@@ -73,11 +73,9 @@ def command(project_name: str, names: tuple[str, ...], exports: tuple[str, ...],
         warnings.append("The scenarios lie on different cells, so they cannot be compared place by place.")
     else:
         change |= _winners_and_losers(first, second)
-        lines += [
-            "",
-            f'In "{second.name}", {words.percent(change["better_off"])} of {words.whom(first.plan)} get a higher '
-            f"rate and {words.percent(change['worse_off'])} a lower one.",
-        ]
+        better, worse = words.percent(change["better_off"]), words.percent(change["worse_off"])
+        whom = words.whom(first.plan)
+        lines += ["", f'In "{second.name}", {better} of {whom} get a higher rate and {worse} a lower one.']
     if first.plan.model.threshold_mbps != second.plan.model.threshold_mbps:
         warnings.append("The scenarios count coverage from different thresholds.")
     if differing := _differing_settings(first.plan, second.plan):
@@ -94,7 +92,7 @@ def _chosen(project: Project, names: Sequence[str]) -> tuple[Scenario, ...]:
         return tuple(map(project.scenario, names))
     if len(project.scenarios) < 2:
         raise WsplanError(
-            f"The project has {words.counted(len(project.scenarios), 'scenario')}, and a comparison takes two. "
+            f"The project has {words.counted(len(project.scenarios), 'scenario')}, and it takes two. "
             "Keep a plan in it with: wsplan plan PROJECT --keep-as NAME."
         )
     if names or len(project.scenarios) > 2:

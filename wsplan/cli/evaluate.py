@@ -135,13 +135,13 @@ def _other_ground(network: Network, plan: Plan, flags: Flags) -> list[str]:
         return []
     if earlier.map_fingerprint not in (None, plan.region.fingerprint):
         warnings.append(
-            f'The plan in {network.source} was made on another map, or another version of it ("{earlier.map_name}"), '
-            "so its numbers may differ here."
+            f"The plan in {network.source} was made on another map or version of it, "
+            f'"{earlier.map_name}", so its numbers may differ here.'
         )
     if earlier.terrain_name not in (None, plan.terrain_name) and flags["use_terrain"] is not False:
         warnings.append(
             f"The plan in {network.source} was made with terrain from {earlier.terrain_name}, but is scored "
-            f"{f'with {plan.terrain_name}' if plan.terrain_name else 'on flat ground'}, so its numbers may differ. "
-            "Give the same terrain with --terrain."
+            f"{f'with {plan.terrain_name}' if plan.terrain_name else 'on flat ground'}, "
+            "so its numbers may differ. Give the same terrain with --terrain."
         )
     return warnings

@@ -52,7 +52,7 @@ def _map_lines(region: Region) -> list[str]:
     west, south, east, north = region.bounds
     whom = "people" if people else "cells"
     facts = {
-        "Cells": f"{len(region):,} of {region.pitch_m:,.0f} m, in {row_count:,} rows and {col_count:,} columns",
+        "Cells": f"{len(region):,} of {region.pitch_m:,.0f} m, on a grid of {row_count:,} x {col_count:,}",
         "Latitude": f"{south:.5f} to {north:.5f}",
         "Longitude": f"{west:.5f} to {east:.5f}",
         "People": f"{people:,.0f}" if people else "not given: every cell counts the same",

@@ -73,14 +73,14 @@ def goal_words(plan: Plan) -> str:
         return "Given sites, scored as they stand"
     aim = "most people covered" if goal.maximises == "coverage" else "highest mean rate"
     if goal.target_mbps is not None:
-        asked = f"The fewest stations for a mean rate of {goal.target_mbps:g} Mbps"
+        asked = f"the fewest stations for a mean rate of {goal.target_mbps:g} Mbps"
     elif goal.target_coverage is not None:
-        asked = f"The fewest stations that cover {goal.target_coverage * 100:g}% of {whom(plan)}"
+        asked = f"the fewest stations that cover {goal.target_coverage * 100:g}% of {whom(plan)}"
     elif goal.budget is not None:
-        asked = f"The {aim} for a budget of {amount(goal.budget)}"
+        asked = f"the {aim} for a budget of {amount(goal.budget)}"
     else:
-        asked = f"The {aim} with {counted(goal.stations or 0, 'new station')}"
-    return f"{asked}, by the {goal.method} method"
+        asked = f"the {aim} with {counted(goal.stations or 0, 'new station')}"
+    return f"Goal: {asked}. Method: {goal.method}"
 
 
 def headline(plan: Plan) -> Facts:

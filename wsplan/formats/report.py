@@ -56,7 +56,7 @@ def plan_report(plan: Plan) -> bytes:
         ],
         markers=list(zip(plan.stations, (across * 100).round(3), (down * 100).round(3), strict=True)),
         is_numbered=len(plan.stations) <= MOST_NUMBERED,
-        outlines=[_svg_points(frame, path) for path in outlines_for(region)],
+        outlines=[points for path in outlines_for(region) if (points := _svg_points(frame, path))],
         scale=_scale_bar(frame),
         distribution=Markup(_distribution_chart(plan)),
         growth=Markup(_growth_chart(plan)),
@@ -70,8 +70,12 @@ def _picture(frame: MapFrame, layer: CellLayer, markers: list[tuple[str, str]]) 
 
 
 def _svg_points(frame: MapFrame, path: list[list[float]]) -> str:
+    """Empty for a path that has no point in the frame."""
     lon, lat = np.array(path).T
-    return " ".join(f"{x:.4f},{y:.4f}" for x, y in zip(*frame.fractions(lat, lon), strict=True))
+    points = np.stack(frame.fractions(lat, lon), axis=-1)
+    if not ((points >= 0) & (points <= 1)).all(axis=1).any():
+        return ""
+    return " ".join(f"{x:.4f},{y:.4f}" for x, y in points.tolist())
 
 
 def _scale_bar(frame: MapFrame) -> dict[str, Any]:

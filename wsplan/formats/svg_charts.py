@@ -10,7 +10,7 @@ from wsplan.arrays import Floats
 from wsplan.display.cell_layer import round_up
 
 WIDTH, HEIGHT = 480, 270
-LEFT, RIGHT, TOP, BOTTOM = 56, 464, 14, 224
+LEFT, RIGHT, TOP, BOTTOM = 56, 456, 14, 224
 MOST_DOTS = 40
 
 
@@ -66,7 +66,8 @@ def line_chart(
     if len(points) <= MOST_DOTS:
         parts += [f'<circle class="dot" cx="{px}" cy="{py}" r="3.5"/>' for px, py in points]
     label = escape(f"{y_axis.title} against {x_axis.title}")
-    return f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+    opening = f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{label}">'
+    return opening + "".join(parts) + "</svg>"
 
 
 def _text(x: float, y: float, words: str, anchor: str = "middle") -> str:
