@@ -10,7 +10,7 @@ from wsplan.display.layers import LOWEST_RATE_MBPS, CellLayer, rate_limits_mbps
 from wsplan.radio.model import LONE_USER_CAVEAT
 from wsplan.terrain.link import cells_of_interest, lone_station_mbps, trace_link
 
-CLICKED = "The one clicked on the map"
+CLICKED = "The cell clicked on the map"
 VIEW_HEIGHT = 350
 
 controls.sidebar()
@@ -49,16 +49,22 @@ if held.get("link_cell") not in cells:
     held["link_cell"] = next(iter(cells))
 cell = cells[
     cell_box.selectbox(
-        "Cell", list(cells), key="link_cell", help="Or click any cell on the map.", persist_state="session"
+        "Cell (or click the map)",
+        list(cells),
+        key="link_cell",
+        help="A station serves the cells where it is the strongest.",
+        persist_state="session",
     )
 ]
 link = trace_link(links, station, cell)
+usable = np.flatnonzero(link.usable)
 channel = channel_box.selectbox(
     "Channel",
-    np.flatnonzero(link.usable).tolist(),
+    usable.tolist(),
+    index=int(link.rate_mbps[usable].argmax()) if len(usable) else None,
     format_func=lambda index: f"{region.channels[index]} ({links.frequencies_mhz[index]:g} MHz)",
     placeholder="None in common",
-    help="Channels that are free at both ends. The Fresnel zone and the budget are for this one.",
+    help="Free at both ends; at first the fastest. The Fresnel zone and the budget are for this one.",
 )
 
 distance, sight, hills, alone, together = st.columns(5)
@@ -66,11 +72,11 @@ distance.metric("Distance", f"{link.distance_m / 1000:.2f} km")
 sight.metric("Line of sight", "Clear" if link.profile.in_sight else "Blocked")
 hills.metric(
     "Terrain loss",
-    "–" if links.terrain is None or channel is None else f"{link.terrain_loss_db[channel]:.1f} dB",
+    "Not counted" if links.terrain is None or channel is None else f"{link.terrain_loss_db[channel]:.1f} dB",
     help="Diffraction over hills and the Earth's curve. Trees and buildings are left out.",
 )
 alone.metric("From this station", f"{link.rate_mbps.sum():.2f} Mbps", help=LONE_USER_CAVEAT)
-together.metric("From the whole plan", f"{plan.cell_rate_mbps[cell]:.2f} Mbps", help=LONE_USER_CAVEAT)
+together.metric("From all stations", f"{plan.cell_rate_mbps[cell]:.2f} Mbps", help=LONE_USER_CAVEAT)
 
 map_side, profile_side = st.columns([2, 3])
 with map_side:
@@ -101,9 +107,9 @@ with profile_side:
     if links.terrain is not None:
         ground = f"Heights are from {plain(links.terrain.name)}."
     elif state.terrain() is not None or region.elevation_m is not None:
-        ground = "It is drawn level, because “Plan around hills” is off."
+        ground = "The ground is taken as level, because “Plan around hills” is off."
     else:
-        ground = "It is drawn level: add elevation files under Terrain in the sidebar."
+        ground = "The ground is taken as level: add elevation files under Terrain in the sidebar."
     st.caption(f"{link_views.sight_in_words(link.profile)} {ground}")
 
 place = f"the cell at {region.lat[cell]:.5f}, {region.lon[cell]:.5f}"

@@ -1,5 +1,6 @@
 """The profile chart, tables and map marks of the Link page."""
 
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -27,6 +28,11 @@ _COLOURS = {
 
 def profile_chart(profile: Profile, frequency_mhz: float, *, height: int) -> alt.LayerChart:
     """The ray is straight, and the ground is lifted by the Earth's bulge."""
+    # More points between the samples round off the Fresnel zone of a short path.
+    along_m = np.union1d(profile.along_m, np.linspace(0, profile.along_m[-1], 101))
+    profile = replace(
+        profile, along_m=along_m, ground_m=np.interp(along_m, profile.along_m, profile.ground_m)
+    )
     radius_m, lifted_m = profile.fresnel_radius_m(frequency_mhz), profile.ground_m + profile.bulge_m
     lowest_m, highest_m = lifted_m.min(), max(lifted_m.max(), (profile.ray_m + radius_m).max())
     floor_m = min(lowest_m, (profile.ray_m - radius_m).min()) - 0.08 * (highest_m - lowest_m)
@@ -84,7 +90,7 @@ def profile_chart(profile: Profile, frequency_mhz: float, *, height: int) -> alt
 def sight_in_words(profile: Profile) -> str:
     worst = int(profile.clearance_m.argmin())
     if profile.in_sight:
-        return "The line of sight clears the ground."
+        return "Nothing blocks the line of sight."
     return (
         f"The ground rises {-profile.clearance_m[worst]:,.1f} m through the line of sight, "
         f"{profile.along_m[worst] / 1000:.1f} km from the station."

@@ -190,7 +190,7 @@ def _windows(footprint: Footprint, wanted: Extent | None) -> Iterator[Window]:
     if wanted is None:
         yield Window(0, 0, cols, rows)
         return
-    lon, lat = (grid.ravel() for grid in np.meshgrid(*(np.linspace(*wanted[axis::2], 21) for axis in (0, 1))))
+    lon, lat = (grid.ravel() for grid in np.meshgrid(*np.linspace(wanted[:2], wanted[2:], 21).T))
     if not footprint.crs.is_geographic and _is_far(footprint, wanted):
         return
     x, y = map(np.array, transform(WGS84, footprint.crs, unwrap_lon(lon, 0), lat))

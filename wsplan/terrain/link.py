@@ -96,11 +96,11 @@ def cells_of_interest(region: Region, site: Site, *, served: Bools, covered: Boo
     distance_m = distances_m(earth_centred_m([site.lat], [site.lon]), region.position_m)[0]
     lived_in, away = region.weight > 0, distance_m > region.pitch_m / 2
     choices = {
-        "The farthest that it covers": (served & covered & lived_in & away, distance_m),
-        "The most populated that it serves": (served & lived_in & away, region.weight),
-        "The nearest that is not covered": (~covered & lived_in & away, -distance_m),
-        "The most populated that is not covered": (~covered & lived_in & away, region.weight),
-        "The farthest on the map": (np.ones(len(region), dtype=bool), distance_m),
+        "The farthest covered cell that it serves": (served & covered & lived_in & away, distance_m),
+        "The most populated cell that it serves": (served & lived_in & away, region.weight),
+        "The nearest cell that is not covered": (~covered & lived_in & away, -distance_m),
+        "The most populated cell that is not covered": (~covered & lived_in & away, region.weight),
+        "The farthest cell on the map": (np.ones(len(region), dtype=bool), distance_m),
     }
     return {
         words: int(np.where(allowed, merit, -np.inf).argmax())

@@ -159,9 +159,10 @@ def _fill(heights: HeightGrid, missing: Bools) -> tuple[Floats, Bools | None]:
     step_m = heights.lat_step * lat_m, heights.lon_step * lon_m
     nearest = distance_transform_edt(missing, sampling=step_m, return_distances=False, return_indices=True)
     metres = heights.metres[tuple(nearest)]
-    rows, cols = np.indices(missing.shape, dtype=np.int32, sparse=True)
+    rows, cols = (np.arange(size, dtype=np.int32) for size in missing.shape)
     gap_m = np.hypot(
-        (nearest[0] - rows).astype(np.float32) * step_m[0], (nearest[1] - cols).astype(np.float32) * step_m[1]
+        (nearest[0] - rows[:, None]).astype(np.float32) * step_m[0],
+        (nearest[1] - cols).astype(np.float32) * step_m[1],
     )
     unknown = gap_m > max(FILL_REACH_M, 1.5 * max(step_m))
     # Within reach, interpolation avoids the cliffs that the nearest heights would leave.
