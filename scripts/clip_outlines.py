@@ -13,8 +13,8 @@ import numpy as np
 import shapely
 
 from wsplan.samples import OUTLINES_PATH
+from wsplan.spectrum.downloads import STATES_PATH
 
-STATES_PATH = Path(__file__).parents[1] / "wsplan" / "spectrum" / "states.json"
 CREDIT = "US Census Bureau cartographic boundaries, 2016, 1:500,000 (public domain), simplified"
 AREAS = [(-75.05, 40.05, -73.7, 40.98), (-71.75, 44.1, -70.65, 44.8)]
 OUTLINE_TOLERANCE_DEG = 0.0006

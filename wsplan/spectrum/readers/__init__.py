@@ -1,0 +1,1 @@
+"""Readers of the public files from which a map is built."""

@@ -1,0 +1,40 @@
+"""The settings of a map that is built from public files."""
+
+from typing import Literal
+
+from wsplan.parameters import Parameters, parameter
+
+ESTIMATE_CAVEAT = (
+    "An estimate for planning, not a database's permission to transmit: it leaves out wireless microphones, "
+    "registered receive sites, land-mobile waivers and any station that the list lacks."
+)
+
+
+class BuildSettings(Parameters):
+    """The grid, the rules, and how people are spread."""
+
+    size_km: float = parameter(
+        8.0, "Size", "The side of the square around the centre.", unit="km", within=(0.1, 2000)
+    )
+    cell_m: float = parameter(500.0, "Cell size", "The side of one cell.", unit="m", within=(20, 50_000))
+    rules: Literal["fcc-2021", "fcc-2012"] = parameter(
+        "fcc-2021",
+        "Rules",
+        "Take the 2012 rules only with a station list from before channels 38-51 were auctioned.",
+        choices={"fcc-2021": "FCC, 2021 (channels 2-36)", "fcc-2012": "FCC, 2012 (channels 2-51)"},
+    )
+    fixed_haat_m: float = parameter(
+        30.0,
+        "Height of a fixed device",
+        "Above average terrain. A higher 4 W antenna must keep farther from TV stations.",
+        unit="m",
+        within=(0, 250),
+    )
+    spread_km: float | None = parameter(
+        None,
+        "Spread of people",
+        "The standard deviation around each point; 0 keeps people in its cell. Unset, it is half the "
+        "distance to the neighbouring points.",
+        unit="km",
+        within=(0, 50),
+    )
