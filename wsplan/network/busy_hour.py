@@ -11,7 +11,7 @@ from wsplan.network.reception import hand_over, link_rates_mbps
 from wsplan.network.result import BusyHour, StationLoad
 from wsplan.network.settings import BusyHourSettings
 from wsplan.network.survey import survey
-from wsplan.network.traffic import Traffic, has_people, people_per_cell
+from wsplan.network.traffic import ASSUMED_PEOPLE_PER_KM2, Traffic, counts_people, people_per_cell
 from wsplan.placement.plan import Plan, share_of_people
 from wsplan.placement.planner import Planner
 from wsplan.progress import Progress, silent, stage
@@ -108,10 +108,10 @@ def _check_same_ground(plan: Plan, links: LinkBudget) -> None:
 
 def _warnings(plan: Plan, settings: BusyHourSettings, *, cut_off: Bools) -> list[str]:
     warnings = []
-    if not has_people(plan.region):
+    if settings.people_per_km2 is None and not counts_people(plan.region):
         warnings.append(
-            f"The map has no people, so the busy hour assumes {settings.people_per_km2:,g} per km². "
-            "Set the density (--people-per-km2), or add a population column."
+            f"The map has no count of people, so the busy hour assumes {ASSUMED_PEOPLE_PER_KM2:g} per km². "
+            "Set the density (--people-per-km2), or put people in the population column."
         )
     if plan.stations and not plan.coverage:
         warnings.append(

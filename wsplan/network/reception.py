@@ -1,6 +1,5 @@
 """What every cell receives from its own station and from the others, one station at a time."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,9 +12,11 @@ from wsplan.radio.fading import single_link_nats
 from wsplan.radio.links import LinkBudget
 from wsplan.region.sites import SiteArray
 
-EXACT_INTERFERERS = 4
+WEAK_POWER = 0.5
+"""Interferers under this multiple of noise and outside interference are taken together, not one by one."""
 _LINKS_PER_BLOCK = 2_000_000
-_LINKS_PER_INTEGRAL = 4096
+_LINKS_PER_PASS = 2_000_000
+_LINKS_IN_CACHE = 2048
 
 
 def station_powers(
@@ -52,68 +53,84 @@ def hand_over(
     return serving
 
 
-class _Interferers:
-    """For each link, its strongest interferers one by one, and the mean and variance of all the rest."""
-
-    def __init__(self, links: int) -> None:
-        self.power = np.zeros((EXACT_INTERFERERS, links), np.float32)
-        self.activity = np.zeros((EXACT_INTERFERERS, links), np.float32)
-        self.rest_mean = np.zeros(links, np.float32)
-        self.rest_variance = np.zeros(links, np.float32)
-
-    def add(self, power: Floats, activity: Floats) -> None:
-        """Count one more station. Both arrays are overwritten."""
-        ranked = np.flatnonzero(power > self.power[-1])
-        moving_power, moving_activity = power[ranked], activity[ranked]
-        for kept_power, kept_activity in zip(self.power, self.activity, strict=True):
-            held_power, held_activity = kept_power[ranked], kept_activity[ranked]
-            stronger = moving_power > held_power
-            kept_power[ranked] = np.maximum(moving_power, held_power)
-            kept_activity[ranked] = np.where(stronger, moving_activity, held_activity)
-            moving_power = np.minimum(moving_power, held_power)
-            moving_activity = np.where(stronger, held_activity, moving_activity)
-        power[ranked], activity[ranked] = moving_power, moving_activity
-        mean = power * activity
-        self.rest_mean += mean
-        self.rest_variance += mean * power * (2 - activity)
-
-    def factor(self, which: Ints, z: Floats) -> Floats:
-        factor = integral.crowd_factor(self.rest_mean[which], self.rest_variance[which], z)
-        for power, activity in zip(self.power, self.activity, strict=True):
-            factor *= integral.interferer_factor(power[which], activity[which], z)
-        return factor
-
-
 def link_rates_mbps(
     links: LinkBudget, sites: SiteArray, assigned: Bools, traffic: Traffic, progress: Progress = silent
 ) -> tuple[Floats, Floats]:
     """Each cell's rate during its own turn: with the other stations' interference, and without it."""
-    cells, channels = traffic.user_channels.shape
-    signal = np.zeros((cells, channels), np.float32)
-    interferers = _Interferers(signal.size)
-    activity = (traffic.activity * assigned).astype(np.float32)
-    for station, power in station_powers(links, sites, stage(progress, 0, 0.8), "Adding up interference"):
-        own = np.flatnonzero(traffic.serving == station)
-        signal[own] = power[own] * assigned[station]
-        if activity[station].any():
-            power *= activity[station] > 0
-            power[own] = 0
-            interferers.add(power.ravel(), np.tile(activity[station], cells))
+    served = np.flatnonzero(traffic.serving >= 0)
+    in_use = np.zeros_like(traffic.user_channels)
+    in_use[served] = assigned[traffic.serving[served]] & traffic.user_channels[served]
+    cell, channel = np.nonzero(in_use)
+    nats = np.zeros((2, len(cell)))
+    for start in range(0, len(cell), _LINKS_PER_PASS):
+        part = slice(start, start + _LINKS_PER_PASS)
+        report = stage(progress, start / len(cell), min(part.stop / len(cell), 1))
+        nats[:, part] = _link_nats(links, sites, assigned, traffic, cell[part], channel[part], report)
+    loaded, quiet = (links.mbps_per_nat * np.bincount(cell, row, len(in_use)) for row in nats)
+    return loaded, quiet
 
+
+def _link_nats(
+    links: LinkBudget,
+    sites: SiteArray,
+    assigned: Bools,
+    traffic: Traffic,
+    cell: Ints,
+    channel: Ints,
+    progress: Progress,
+) -> Floats:
+    """Shape (2, links): the rate of each (cell, channel) with the other stations, and without them."""
     array_size = links.model.array_size
-    nats, quiet_nats = np.zeros(signal.size), np.zeros(signal.size)
-    in_use = np.flatnonzero(signal)
-    for start in range(0, len(in_use), _LINKS_PER_INTEGRAL):
-        progress(0.8 + 0.2 * start / len(in_use), "Working out rates")
-        which = in_use[start : start + _LINKS_PER_INTEGRAL]
-        wanted = signal.ravel()[which]
-        strongest = max(array_size * float(wanted.max()), float(interferers.power[0, which].max()))
-        z = integral.nodes(strongest).astype(np.float32)
-        terms = integral.signal_terms(wanted, z, array_size=array_size)
-        quiet_nats[which] = terms.sum(axis=1)
-        nats[which] = (terms * interferers.factor(which, z)).sum(axis=1)
-    mbps_per_nat = links.bandwidth_mhz / math.log(2)
-    return (
-        mbps_per_nat * nats.reshape(cells, channels).sum(axis=1),
-        mbps_per_nat * quiet_nats.reshape(cells, channels).sum(axis=1),
-    )
+    z = integral.nodes(array_size * _strongest_possible(links, sites)).astype(np.float32)
+    home, place = traffic.serving[cell], cell * assigned.shape[1] + channel
+    activity = (traffic.activity * assigned).astype(np.float32)
+    signal = np.zeros(len(cell), np.float32)
+    interferers = _Interferers(len(cell), z)
+    for station, everywhere in station_powers(
+        links, sites, stage(progress, 0, 0.9), "Adding up interference"
+    ):
+        power, own = everywhere.take(place), np.flatnonzero(home == station)
+        signal[own], power[own] = power[own], 0
+        if activity[station].any():
+            interferers.add(power, activity[station].take(channel))
+
+    nats = np.zeros((2, len(cell)))
+    for start in range(0, len(cell), _LINKS_IN_CACHE):
+        progress(0.9 + 0.1 * start / len(cell), "Working out rates")
+        part = slice(start, start + _LINKS_IN_CACHE)
+        terms = integral.signal_terms(signal[part], z, array_size=array_size)
+        nats[:, part] = (terms * interferers.factor(part)).sum(axis=1), terms.sum(axis=1)
+    return nats
+
+
+def _strongest_possible(links: LinkBudget, sites: SiteArray) -> float:
+    """No element's mean power over noise and outside interference is higher."""
+    least_loss_db = float(links.distance_loss_db(np.zeros(1), sites.height_m.max()).min())
+    quietest_w = float(links.interference_w[links.region.portable].min()) + links.noise_w
+    return links.power_w * 10 ** (-least_loss_db / 10) / quietest_w
+
+
+class _Interferers:
+    """For each link, the product of its strong interferers' factors, and two moments of all the weak ones."""
+
+    def __init__(self, links: int, z: Floats) -> None:
+        self.z = z
+        self.product = np.ones((links, len(z)), np.float32)
+        self.weak_mean = np.zeros(links, np.float32)
+        self.weak_variance = np.zeros(links, np.float32)
+
+    def add(self, power: Floats, activity: Floats) -> None:
+        """Count one more station. `power` is overwritten."""
+        strong = np.flatnonzero((power > WEAK_POWER) & (activity > 0))
+        for start in range(0, len(strong), _LINKS_IN_CACHE):
+            part = strong[start : start + _LINKS_IN_CACHE]
+            self.product[part] *= integral.interferer_factor(power[part], activity[part], self.z)
+        power[strong] = 0
+        mean = power * activity
+        self.weak_mean += mean
+        self.weak_variance += mean * power * (2 - activity)
+
+    def factor(self, part: slice) -> Floats:
+        return self.product[part] * integral.crowd_factor(
+            self.weak_mean[part], self.weak_variance[part], self.z
+        )

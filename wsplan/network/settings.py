@@ -21,10 +21,10 @@ class BusyHourSettings(Parameters):
         "How many channels a station's radios can use at once. Unset, it takes as many as help.",
         within=(1, 50),
     )
-    people_per_km2: float = parameter(
-        100.0,
-        "People where the map has none",
-        "The population density that is assumed on a map without people.",
+    people_per_km2: float | None = parameter(
+        None,
+        "Population density",
+        "Scales the map's people to this mean. Unset, it is the map's own, or 100 where it counts none.",
         unit="per km²",
         within=(0, 100_000),
     )

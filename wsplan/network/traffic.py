@@ -9,15 +9,22 @@ from wsplan.arrays import Bools, Floats, Ints
 from wsplan.network.settings import BusyHourSettings
 from wsplan.region.region import Region
 
+ASSUMED_PEOPLE_PER_KM2 = 100.0
 
-def has_people(region: Region) -> bool:
-    return bool(region.total_population)
+
+def counts_people(region: Region) -> bool:
+    """False for no population, and for mere weights: all ones, or shares that add up to one."""
+    if region.population is None or (region.population == 1).all():
+        return False
+    return float(region.population.sum()) > 1.001
 
 
 def people_per_cell(region: Region, settings: BusyHourSettings) -> Floats:
-    """The map's people, or the assumed density, weighted as the plan weighs its cells."""
-    total = region.total_population or settings.people_per_km2 * float(region.grid.cell_area_km2.sum())
-    return total * region.weight
+    """The map's people, or a density spread as the plan weighs its cells."""
+    if settings.people_per_km2 is None and region.population is not None and counts_people(region):
+        return region.population
+    per_km2 = ASSUMED_PEOPLE_PER_KM2 if settings.people_per_km2 is None else settings.people_per_km2
+    return per_km2 * float(region.grid.cell_area_km2.sum()) * region.weight
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
