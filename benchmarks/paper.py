@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from wsplan.placement.goal import Goal
 from wsplan.placement.plan import Plan
@@ -44,7 +45,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def paper_cell(cell_km: float, distribution: str, ratio: float = 10, **more: object) -> ArraySizing:
+def paper_cell(cell_km: float, distribution: Any, ratio: float = 10, **more: Any) -> ArraySizing:
     """The paper's set-up is ArrayProblem's default: 10 users at 2 Mbps on Sayreville's channels."""
     return size_array(
         ArrayProblem(
@@ -155,7 +156,7 @@ def voice() -> str:
 
 
 @cache
-def plans(place: str, scheme: str, method: str) -> dict[int, Plan]:
+def plans(place: str, scheme: Any, method: Any) -> dict[int, Plan]:
     """The paper spreads its users evenly, so the sample's people are left out."""
     region = replace(load_sample(STAND_IN[place]), population=None)
     planner = Planner(region, Model(scheme=scheme, propagation="free-space", array_size=16))

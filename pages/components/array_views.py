@@ -12,6 +12,7 @@ from wsplan.sizing.design import ArraySizing, counted
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
 
 MAP_KEY = "array"
+NO_CHANNELS = "There is no channel. Type some under **Channels**, or click a cell on the map."
 INTERFERER_RULES = {
     "density": "Your number per km²",
     "count": "Your number per cell",
@@ -20,6 +21,9 @@ INTERFERER_RULES = {
 
 
 def rate_by_size(sizing: ArraySizing) -> None:
+    if not sizing.problem.channels:
+        st.info(NO_CHANNELS)
+        return
     st.altair_chart(charts.rate_by_size(sizing))
 
 
@@ -53,6 +57,9 @@ def rate_distribution(sizing: ArraySizing) -> None:
 
 
 def cell_sizes(sizing: ArraySizing) -> None:
+    if not sizing.problem.channels:
+        st.info(NO_CHANNELS)
+        return
     chart, side = st.columns([5, 2], gap="medium")
     rule = side.radio(
         "Fixed interferers in each cell",

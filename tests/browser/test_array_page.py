@@ -4,11 +4,6 @@ from tests.browser import driver
 from wsplan.samples import SAMPLES, load_sample
 
 
-def open_array_page(page, app):
-    driver.open_page(page, app)
-    driver.go_to(page, "Array")
-
-
 def open_tab(page, name):
     with driver.rerun(page):
         page.get_by_role("tab", name=name).click()
@@ -22,7 +17,8 @@ def type_channels(page, label, text):
 
 
 def test_a_size_is_found_charted_and_carried_to_the_plan(page, app):
-    open_array_page(page, app)
+    driver.open_page(page, app)
+    driver.go_to(page, "Array")
     assert driver.metric(page, "Portable (40 mW)") == "2 devices"
     driver.choose(page, "Service", "Voice")
     assert driver.metric(page, "Fixed (4 W)") == "1 device"
@@ -49,7 +45,7 @@ def test_a_size_is_found_charted_and_carried_to_the_plan(page, app):
 
 
 def test_channels_are_typed_or_taken_from_the_map(page, app):
-    open_array_page(page, app)
+    driver.open_page(page, app, "array")
     driver.unfold(page, "Channels")
     type_channels(page, "Fixed channels", "4x")
     expect(page.get_by_test_id("stAlert")).to_contain_text("cannot hold '4x'")

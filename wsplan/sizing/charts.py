@@ -11,7 +11,9 @@ from wsplan.sizing import studies
 from wsplan.sizing.design import ArraySizing
 from wsplan.sizing.problem import DEVICES, ArrayProblem
 
-HEIGHT_PX = 330
+Row = dict[str, Any]
+
+HEIGHT_PX = 310
 _COLOURS = {"portable": CATEGORIES[0], "fixed": CATEGORIES[1]}
 _SECOND_PORTABLE, _FREE_SPACE, _HATA = CATEGORIES[4], CATEGORIES[2], CATEGORIES[3]
 _LEGEND = alt.Legend(title=None, orient="top", labelLimit=300, symbolOpacity=1)
@@ -27,7 +29,7 @@ _BY_DEVICE = alt.Color(
 
 def rate_by_size(sizing: ArraySizing) -> Any:
     """Each user's rate against array size, with the target, and a dot on each answer."""
-    rows = [
+    rows: list[Row] = [
         {
             "Devices": _DEVICE_NAMES[design.device],
             "Size": int(size),
@@ -66,7 +68,8 @@ def rate_by_size(sizing: ArraySizing) -> Any:
 
 def rate_distributions(problem: ArrayProblem, arrays: Sequence[tuple[str, int]], *, alone: bool) -> Any:
     """The share of users at or below each rate, for each device class and size (figures 9 and 10)."""
-    rows, colours = [], {}
+    rows: list[Row] = []
+    colours: dict[str, str] = {}
     for device, size in arrays:
         name = f"{size:,} {device}"
         colours[name] = _SECOND_PORTABLE if _COLOURS[device] in colours.values() else _COLOURS[device]
@@ -102,7 +105,7 @@ def rate_distributions(problem: ArrayProblem, arrays: Sequence[tuple[str, int]],
 
 def sizes_by_cell(sizings: Sequence[ArraySizing]) -> Any:
     """Both sizes for each cell size and user distribution (figure 8)."""
-    rows = [
+    rows: list[Row] = [
         {
             "Cell": f"{sizing.problem.cell_km:g} km|{_WHERE[sizing.problem.distribution]}",
             "Devices": _DEVICE_NAMES[design.device],
@@ -138,7 +141,7 @@ def sizes_by_cell(sizings: Sequence[ArraySizing]) -> Any:
 
 def ratio_by_interference(sizings: Sequence[ArraySizing]) -> Any:
     """Portable devices per fixed one against interference (figures 11 and 12)."""
-    rows = [
+    rows: list[Row] = [
         {
             "Interferers": sizing.problem.portable_per_fixed,
             "Surroundings": _SPECS["propagation"].choices[sizing.problem.propagation],
@@ -176,7 +179,7 @@ def ratio_by_interference(sizings: Sequence[ArraySizing]) -> Any:
     return _layers(base.mark_line().encode(strokeDash=dashes), base.mark_circle(size=45, opacity=1))
 
 
-def _chart(rows: Sequence[dict[str, Any]]) -> Any:
+def _chart(rows: Sequence[Row]) -> Any:
     return alt.Chart(alt.InlineData(values=list(rows)))
 
 
