@@ -158,7 +158,7 @@ def load_rules(
     if exclude is not None:
         from wsplan.formats.polygon_reader import read_polygons
 
-        polygons = read_polygons(exclude, crs=crs)
+        polygons = read_polygons(exclude, crs=crs, notes=warnings)
     rules = SiteRules(
         existing=() if existing is None else sites(existing),
         candidates=None if candidates is None else sites(candidates),

@@ -38,6 +38,7 @@ def plan_geopackage(plan: Plan) -> bytes:
         )
         with closing(sqlite3.connect(path)) as database:
             database.execute("UPDATE gpkg_contents SET last_change = ?", (LAST_CHANGE,))
+            database.execute("UPDATE gpkg_metadata_reference SET timestamp = ?", (LAST_CHANGE,))
             database.commit()
             database.execute("VACUUM")
         return path.read_bytes()

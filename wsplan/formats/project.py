@@ -13,9 +13,11 @@ from wsplan.errors import WsplanError
 from wsplan.formats.atomic import write_atomic
 from wsplan.formats.project_schema import (
     Header,
+    NewerSettingError,
     StoredProject,
     StoredRegion,
     StoredScenario,
+    restore_parameters,
     restore_sites,
     store_sites,
 )
@@ -105,14 +107,20 @@ def read_project(source: Source) -> Project:
     if header.format != FORMAT or header.format_version < 1:
         raise WsplanError(not_a_project)
     if header.format_version > FORMAT_VERSION:
-        raise WsplanError(
-            f"{file.name} was saved by wsplan {header.written_by} in format {header.format_version}; "
-            f"this is wsplan {__version__}, which reads up to format {FORMAT_VERSION}. Upgrade wsplan."
-        )
+        raise _newer(file.name, header, f"format {header.format_version}")
     try:
         return _restore(StoredProject.model_validate_json(members[DOCUMENT_MEMBER]), members)
+    except NewerSettingError as error:
+        raise _newer(file.name, header, str(error)) from None
     except (ValidationError, WsplanError) as error:
         raise _damaged(file.name, error) from None
+
+
+def _newer(name: str, header: Header, novelty: str) -> WsplanError:
+    return WsplanError(
+        f"{name} was saved by wsplan {header.written_by} and uses {novelty}, which wsplan {__version__} "
+        "does not know. Upgrade wsplan."
+    )
 
 
 def _damaged(name: str, error: ValidationError | WsplanError) -> WsplanError:
@@ -160,8 +168,8 @@ def _restore(stored: StoredProject, members: dict[str, bytes]) -> Project:
         _ = region.grid  # cells that form no grid are refused now, not on some later page
     return Project(
         region=regions[0],
-        model=Model(**stored.model),
-        goal=Goal(**stored.goal),
+        model=restore_parameters(Model, stored.model),
+        goal=restore_parameters(Goal, stored.goal),
         rules=SiteRules(
             existing=restore_sites(stored.existing),
             candidates=None if stored.candidates is None else restore_sites(stored.candidates),
@@ -170,7 +178,7 @@ def _restore(stored: StoredProject, members: dict[str, bytes]) -> Project:
         terrain=_restore_terrain(members) if stored.has_terrain else None,
         edited_sites=None if stored.edited_sites is None else restore_sites(stored.edited_sites),
         scenarios=tuple(Scenario(kept.name, kept.restore(regions[kept.region])) for kept in stored.scenarios),
-        busy_hour=BusyHourSettings(**stored.busy_hour),
+        busy_hour=restore_parameters(BusyHourSettings, stored.busy_hour),
         locked_sites=restore_sites(stored.locked_sites),
     )
 

@@ -4,21 +4,28 @@ These classes are the stored format. They stay as they are when the planner's ow
 """
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from wsplan.arrays import Bools, Floats
+from wsplan.errors import WsplanError
+from wsplan.parameters import Parameters
 from wsplan.placement.goal import Goal
 from wsplan.placement.plan import Plan, Station
 from wsplan.radio.model import Model
 from wsplan.region.region import Region
 from wsplan.region.sites import Site
 
+P = TypeVar("P", bound=Parameters)
 NotNegative = Annotated[float, Field(ge=0)]
 Index = Annotated[int, Field(ge=0, lt=2**31)]
 Channel = Annotated[int, Field(ge=1, le=999)]
+
+
+class NewerSettingError(WsplanError):
+    """The file names a parameter that this version does not have."""
 
 
 class Stored(BaseModel):
@@ -154,8 +161,8 @@ class StoredScenario(Stored):
     def restore(self, region: Region) -> Plan:
         return Plan(
             region=region,
-            model=Model(**self.model),
-            goal=None if self.goal is None else Goal(**self.goal),
+            model=restore_parameters(Model, self.model),
+            goal=None if self.goal is None else restore_parameters(Goal, self.goal),
             stations=tuple(station.restore() for station in self.stations),
             cell_rate_mbps=np.array(self.cell_rate_mbps),
             serving_station=np.array(self.serving_station),
@@ -203,6 +210,13 @@ class StoredProject(Header, Stored):
             if scenario.region >= len(self.regions) or not scenario.fits(self.regions[scenario.region]):
                 raise ValueError(f"scenario {scenario.name!r} does not fit its map")
         return self
+
+
+def restore_parameters(kind: type[P], values: dict[str, Any]) -> P:
+    """A parameter that the file lacks takes its default."""
+    if unknown := [name for name in values if name not in kind.model_fields]:
+        raise NewerSettingError(f"the setting {unknown[0]!r}")
+    return kind(**values)
 
 
 def storable(text: str) -> str:
