@@ -28,10 +28,9 @@ COLUMNS_PER_NAT = LEVELS_PER_NAT // LEVELS_PER_COLUMN
 QUADRATURE_MARGIN = 1.0005  # the evaluator's own integrals are good to 0.03%
 BOUND_WORK = 120_000_000
 WORK_OVERHEAD_PER_ROUND = 500_000
-REFINED_LINKS = 15_000_000
+REFINED_LINKS = 4_000_000
 ENTRIES_PER_BLOCK = 2**16
-ETA = 2.0
-KAPPA = 1.0
+FIRST_STEP, SMALLEST_STEP, STEP_CUT = 6.0, 0.3, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,14 +78,14 @@ class Relaxation:
         self.problem = problem
         self.tables = _tables(problem.links.model.scheme, problem.links.model.array_size, problem.level_count)
         levels = np.array(problem.existing_levels, np.uint16).reshape(-1, problem.pair_count)
-        self.existing_columns = np.ascontiguousarray(levels.T // LEVELS_PER_COLUMN)
+        columns = np.ascontiguousarray(levels.T // LEVELS_PER_COLUMN)
+        self._existing: tuple[Ints, Floats] = (columns, np.broadcast_to(np.float32(1), columns.shape))
 
     def total(self, table: Floats, row: Ints, received: tuple[Ints, Floats] | None) -> Floats:
         """Each pair's sum of table entries over the existing stations and the fractional ones."""
         total = np.zeros(len(row), np.float32)
         row_start = row[:, None] * table.shape[1]
-        existing = (self.existing_columns, np.broadcast_to(np.float32(1), self.existing_columns.shape))
-        for columns, share in (existing, received or existing)[: 1 + (received is not None)]:
+        for columns, share in [self._existing] if received is None else [self._existing, received]:
             if columns.size:
                 step = max(1, ENTRIES_PER_BLOCK // columns.shape[1])
                 for block in (slice(start, start + step) for start in range(0, len(row), step)):
@@ -110,37 +109,52 @@ class Relaxation:
         return self.tables.base_nats[row] + self.total(self.tables.term_nats, row, received)
 
 
+@dataclass(frozen=True, eq=False)
+class _Estimate:
+    bound_mbps: float
+    fixed_mbps: float
+    gains_mbps: Floats
+    row: Ints
+
+
 def upper_bound_mbps(
-    problem: Problem, allowance: Allowance, *, fewest_rounds: int, progress: Progress
+    problem: Problem, allowance: Allowance, *, near: tuple[int, ...], fewest_rounds: int, progress: Progress
 ) -> float:
-    """No placement within the allowance has a higher mean rate. More rounds make the bound tighter."""
+    """No placement within the allowance has a higher mean rate.
+
+    `near` is a good placement to start from. It and more rounds only make the bound tighter.
+    """
     relaxation, screen = Relaxation(problem), problem.screen
-    term_nats, weight_mbps = relaxation.tables.term_nats, problem.links.pair_weight_mbps
-    usable = allowance.affordable(())
+    term_nats, usable = relaxation.tables.term_nats, allowance.affordable(())
     cost = np.maximum(allowance.cost, 1e-9 * allowance.total + 1e-30)
-    rounds = max(BOUND_WORK // (3 * screen.work + WORK_OVERHEAD_PER_ROUND), fewest_rounds)
-    share = _within(allowance.total, usable * (problem.first_gains_mbps / cost) ** 2, cost)
-    row, best = None, (math.inf, 0.0, np.zeros(0, np.intp))
-    for number in range(rounds):
-        progress(number / rounds, "Bounding the best possible rate")
-        received = screen.spread(share)
-        row = (
-            relaxation.balanced_rows(received) if row is None else relaxation.balanced_rows(received, row, 4)
-        )
-        fixed_mbps = float(np.einsum("p,p->", weight_mbps, relaxation.fixed_nats(row)))
+
+    def estimate(row: Ints) -> _Estimate:
+        fixed_mbps = float(np.einsum("p,p->", problem.links.pair_weight_mbps, relaxation.fixed_nats(row)))
         gains_mbps = usable * np.maximum(screen.gains(term_nats, row), 0)
-        best = min(
-            best,
-            (fixed_mbps + _most_for(allowance, gains_mbps)[0], fixed_mbps, row),
-            key=lambda found: found[0],
-        )
-        worth = gains_mbps / cost
-        share = _within(allowance.total, np.maximum(share, 1e-9) * (worth / (worth.max() or 1)) ** ETA, cost)
-    bound_mbps, fixed_mbps, row = best
-    if not isinstance(screen, ListScreen):
-        gains_mbps = usable * screen.gains_at_most(term_nats, row)
-        bound_mbps = fixed_mbps + _refined(problem, allowance, gains_mbps, term_nats, row)
-    return bound_mbps * QUADRATURE_MARGIN
+        return _Estimate(fixed_mbps + _most_for(allowance, gains_mbps)[0], fixed_mbps, gains_mbps, row)
+
+    share = _within(allowance.total, usable * (problem.first_gains_mbps / cost) ** 2, cost) / 2
+    share[list(near)] += 0.5
+    best = last = estimate(relaxation.balanced_rows(screen.spread(share)))
+    step, mean_row = FIRST_STEP, last.row.astype(float)
+    rounds = max(BOUND_WORK // (3 * screen.work + WORK_OVERHEAD_PER_ROUND), fewest_rounds)
+    for number in range(1, rounds):
+        progress(number / rounds, "Bounding the best possible rate")
+        worth = last.gains_mbps / cost
+        share = _within(allowance.total, np.maximum(share, 1e-9) * (worth / (worth.max() or 1)) ** step, cost)
+        row = relaxation.balanced_rows(screen.spread(share), near=last.row, halvings=5)
+        # The levels swing about their best values, so the last round takes their mean.
+        mean_row += (row - mean_row) * 3 / (number + 3)
+        before, last = last, estimate(row if number < rounds - 1 else np.rint(mean_row).astype(np.intp))
+        if last.bound_mbps > before.bound_mbps:
+            step = max(step * STEP_CUT, SMALLEST_STEP)
+        best = min(best, last, key=lambda found: found.bound_mbps)
+    if isinstance(screen, ListScreen):
+        return best.bound_mbps * QUADRATURE_MARGIN
+    gains_mbps = usable * screen.gains_at_most(term_nats, best.row)
+    return (
+        best.fixed_mbps + _refined(problem, allowance, gains_mbps, term_nats, best.row)
+    ) * QUADRATURE_MARGIN
 
 
 def _refined(

@@ -5,7 +5,8 @@ With each fading gain at its mean M, and fractions 0 <= f_p <= 1, it maximises
     sum over cells i of rho_i sum over channels n of log(1 + sum over p of f_p M a_ipn)
 
 within the count or budget; or it minimises the sum of the fractions for a mean-rate target. By Jensen's
-inequality that rate is never under the true one. For coverage, each cell's rate is capped at the threshold.
+inequality that rate is never under the true one.
+It has no useful form for coverage, since a small fraction of every site covers everyone.
 """
 
 import math
@@ -18,15 +19,14 @@ import numpy as np
 
 from wsplan.arrays import Bools, Floats, Ints
 from wsplan.errors import WsplanError
-from wsplan.placement.objectives import TIE_BREAK
 from wsplan.placement.problem import Allowance, Placement, Problem, Request
 from wsplan.placement.targets import place_by_count, shortfall
 from wsplan.progress import Progress
 from wsplan.radio.fading import Levels, level_ln_sinr
 
 MOST_SITES = 256
-MOST_ENTRIES = 520_000
-MOST_SOLVER_STEPS = 1500
+MOST_ENTRIES = 160_000
+MOST_SOLVER_STEPS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,9 @@ def place_convex(problem: Problem, request: Request, progress: Progress) -> Plac
     if not allowance.affordable(()).any():
         return Placement(())
     progress(0.1, "Solving the convex relaxation")
-    relaxed = problem.memo.get(("relaxed", goal, request.guide), lambda: relax(problem, request))
+    relaxed = problem.memo.get(
+        ("relaxed", goal.stations, goal.budget, goal.target_mbps), lambda: relax(problem, request)
+    )
     chosen: tuple[int, ...] = ()
     reception = problem.start
     for site in relaxed.ranking:
@@ -68,7 +70,8 @@ def place_convex(problem: Problem, request: Request, progress: Progress) -> Plac
                 reception = reception.plus(problem.levels(site))
     if goal.target_mbps is not None and (reached := problem.score(reception, request)[0]) < goal.target_mbps:
         raise shortfall(request, reached, "the convex method reaches", len(chosen))
-    return Placement(chosen, warnings=relaxed.warnings)
+    aim = ("The convex method aims for mean rate, whatever the objective.",) if request.wants_coverage else ()
+    return Placement(chosen, warnings=(*aim, *relaxed.warnings))
 
 
 def _place_count(
@@ -80,7 +83,6 @@ def _place_count(
 def relax(problem: Problem, request: Request) -> Relaxed:
     """Solve the relaxation. A large problem is first pruned and coarsened, with a warning."""
     import cvxpy as cp
-    from scipy.sparse import csr_array
 
     goal, allowance = request.goal, Allowance.of(problem, request.goal)
     usable = np.flatnonzero(allowance.affordable(()))
@@ -102,25 +104,21 @@ def relax(problem: Problem, request: Request) -> Relaxed:
             cp.Minimize(cp.sum(fraction)), [mean_mbps >= min(goal.target_mbps, 0.999 * ceiling_mbps)]
         )
     else:
-        objective = mean_mbps
-        if request.wants_coverage:
-            by_place = csr_array((terms.weight_mbps, (terms.place, np.arange(len(sinr)))))
-            objective = (
-                cp.sum(cp.minimum(by_place @ nats, request.threshold_mbps * terms.place_weight))
-                + TIE_BREAK * mean_mbps
-            )
         unit = allowance.cost[sites].mean() or 1
         # The solver's tolerance is absolute, so a tiny rate is scaled up.
         size = min(float(terms.weight_mbps @ np.log(scale / background)), 1) or 1
         program = cp.Problem(
-            cp.Maximize(objective / size), [allowance.cost[sites] / unit @ fraction <= allowance.total / unit]
+            cp.Maximize(mean_mbps / size), [allowance.cost[sites] / unit @ fraction <= allowance.total / unit]
         )
     notes = _solve(program)
-    if len(sites) < len(usable) or len(sinr) < problem.pair_count:
+    cuts = []
+    if len(sites) < len(usable):
+        cuts.append(f"chose among {len(sites):,} of the {len(usable):,} sites")
+    if len(sinr) < problem.pair_count:
+        cuts.append(f"saw the map's cells and channels as {len(sinr):,} averages")
+    if cuts:
         notes.append(
-            f"The map is too large for the convex solver, so it chose among {len(sites):,} of the {len(usable):,} "
-            f"sites, and saw the {problem.pair_count:,} cell channels as {len(sinr):,} averages. "
-            "The plan is scored on the whole map."
+            f"To stay quick, the convex solver {' and '.join(cuts)}. The plan is scored on the whole map."
         )
     return Relaxed(sites, np.asarray(fraction.value), float(mean_mbps.value), tuple(notes))
 
@@ -131,7 +129,15 @@ def _solve(program: Any) -> list[str]:
 
     with warnings.catch_warnings(), suppress(cp.SolverError):
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
-        program.solve(solver=cp.SCS, max_iters=MOST_SOLVER_STEPS, eps_abs=1e-4, eps_rel=1e-4)
+        program.solve(
+            solver=cp.CLARABEL,
+            max_iter=MOST_SOLVER_STEPS,
+            tol_gap_abs=1e-5,
+            tol_gap_rel=1e-5,
+            tol_feas=1e-6,
+            direct_solve_method="faer",
+            max_threads=1,
+        )
     if program.status == cp.OPTIMAL:
         return []
     if program.status == cp.OPTIMAL_INACCURATE:
@@ -174,9 +180,6 @@ class _Terms:
     of_pair: Ints
     pair_weight_mbps: Floats
     weight_mbps: Floats
-    place: Ints
-    """The cell or block of each term."""
-    place_weight: Floats
 
     def array_sinr(self, levels: Levels) -> Floats:
         """Averaged in the logarithm, which keeps each site's value as a lone station."""
@@ -185,15 +188,8 @@ class _Terms:
 
 
 def _terms(problem: Problem, most: int) -> _Terms:
-    links, cells = problem.links, np.unique(problem.links.pair_cell)
+    links = problem.links
     pair_weight_mbps = links.pair_weight_mbps.astype(float) + 1e-30
-    cell_place = _blocks(problem, cells, most)
-    place = cell_place[np.searchsorted(cells, links.pair_cell)]
-    of_pair = np.arange(problem.pair_count)
-    if problem.pair_count > most:
-        of_pair, place = place, np.arange(place.max() + 1)
-    weight_mbps, place_weight = (
-        np.bincount(of_pair, pair_weight_mbps),
-        np.bincount(cell_place, links.region.weight[cells]),
-    )
-    return _Terms(links.model.array_size, of_pair, pair_weight_mbps, weight_mbps, place, place_weight)
+    coarsen = problem.pair_count > most
+    of_pair = _blocks(problem, links.pair_cell, most) if coarsen else np.arange(problem.pair_count)
+    return _Terms(links.model.array_size, of_pair, pair_weight_mbps, np.bincount(of_pair, pair_weight_mbps))

@@ -25,7 +25,8 @@ class _Run:
 
 def place_greedy(problem: Problem, request: Request, progress: Progress) -> Placement:
     if request.goal.budget is not None:
-        return _within_budget(problem, request, progress)
+        key = ("greedy", request.goal.budget, request.guide)
+        return problem.memo.get(key, lambda: _within_budget(problem, request, progress))
     allowance, target = Allowance.of(problem, request.goal), request.target
     run = problem.greedy_runs.get(
         request.guide, lambda: _Run((), (problem.score(problem.start, request)[0],), problem.start)

@@ -36,8 +36,8 @@ METHODS: dict[str, Callable[[Problem, Request, Progress], Placement]] = {
     "clustering": place_clustering,
     "convex": place_convex,
 }
-BOUND_ROUNDS_FOR_BEST = 12
-BOUND_ROUNDS_OTHERWISE = 4
+BOUND_ROUNDS_FOR_BEST = 10
+BOUND_ROUNDS_OTHERWISE = 2
 
 
 class Planner:
@@ -71,16 +71,9 @@ class Planner:
         count = sum(not station.existing for station in plan.stations)
         if count == 0:
             return replace(plan, upper_bound_mbps=plan.mean_rate_mbps)
-        problem = self._problem(progress)
-        allowance = Allowance.of(problem, goal if goal.budget is not None else Goal(stations=count))
+        limit = Goal(stations=count) if goal.budget is None else Goal(budget=goal.budget)
         rounds = BOUND_ROUNDS_FOR_BEST if goal.method == "best" else BOUND_ROUNDS_OTHERWISE
-        bound_mbps = problem.memo.get(
-            ("bound", goal.budget is None, allowance.total, rounds),
-            lambda: upper_bound_mbps(
-                problem, allowance, fewest_rounds=rounds, progress=stage(progress, 0.8, 1)
-            ),
-        )
-        return replace(plan, upper_bound_mbps=bound_mbps)
+        return replace(plan, upper_bound_mbps=self._bound_mbps(limit, rounds, stage(progress, 0.8, 1)))
 
     def growth(self, goal: Goal, counts: Sequence[int], progress: Progress = silent) -> list[Plan]:
         """A plan, without a bound, for each number of new stations, by the goal's method and objective."""
@@ -139,6 +132,20 @@ class Planner:
             *self._budget_warnings(goal, placement),
         )
         return replace(plan, goal=goal, stopped_early=placement.stopped_early, warnings=warnings)
+
+    def _bound_mbps(self, limit: Goal, rounds: int, progress: Progress) -> float:
+        problem = self._problem(progress)
+
+        def compute() -> float:
+            near = place_greedy(
+                problem, Request(limit, self.model.threshold_mbps), stage(progress, 0, 0.3)
+            ).chosen
+            allowance = Allowance.of(problem, limit)
+            return upper_bound_mbps(
+                problem, allowance, near=near, fewest_rounds=rounds, progress=stage(progress, 0.3, 1)
+            )
+
+        return problem.memo.get(("bound", limit, rounds), compute)
 
     @property
     def _candidates(self) -> Candidates:

@@ -130,7 +130,7 @@ class LinkBudget:
     def received_w(self, sites: SiteArray) -> Floats:
         """Mean power of one element, shape (sites, cells, channels); 0 unless both ends have the channel."""
         usable = self.site_channels[sites.cell][:, None, :] & self.region.portable
-        return usable * self.power_w * 10 ** (self.loss_db(sites).astype(float) / -10)
+        return usable * self.power_w * np.exp(self.loss_db(sites) * -NATS_PER_DB)
 
     def levels(self, sites: SiteArray, progress: Progress = silent) -> Levels:
         """One element's mean SINR on each pair, shape (sites, pairs)."""
