@@ -70,3 +70,12 @@ def test_a_site_outside_the_map_is_named(folder):
 def test_it_needs_sites():
     assert "--sites" in refusal("evaluate map.csv")
     assert "project" in refusal("evaluate map.csv --scenario first")
+
+
+def test_a_flat_plan_meets_terrain_only_when_asked(hills):
+    flat = results(f"{PLAN} --out flat.geojson")
+    run(f"{PLAN} --no-use-terrain --out blind.geojson")
+    hilly = results(f"{PLAN} {hills} --out hilly.geojson --save a.wsplan")
+    assert results("evaluate a.wsplan --sites flat.geojson") == flat
+    assert results("evaluate a.wsplan --sites hilly.geojson") == hilly
+    assert "north.tif" in numbers(f"evaluate map.csv --sites blind.geojson {hills}")["terrain"]

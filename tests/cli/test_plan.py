@@ -1,3 +1,5 @@
+import errno
+import os
 import subprocess
 import sys
 
@@ -154,3 +156,12 @@ sys.exit(", ".join(name for name in heavy.split() if name in sys.modules) or Non
 """
     finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr
+
+
+def test_a_failed_write_does_not_lose_the_result(monkeypatch):
+    def disk_is_full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", disk_is_full)
+    result = run("plan map.csv --stations 1 --out plan.csv", exit_code=2)
+    assert "Station 1" in result.stdout and "plan.csv: No space left" in result.stderr

@@ -68,8 +68,7 @@ def command(map_name: str, as_json: bool, **flags: Any) -> None:
     else:
         project, network = _network_in_scenario(project, flags["scenario"])
     if project is not None and network.made_with is not None:
-        # An earlier plan is a whole network, with its own existing stations.
-        project = replace(project, rules=replace(project.rules, existing=()))
+        project = _as_ground_of(network.made_with, project)
     inputs = read_inputs(map_name, project, _model(network, project, map_name, flags), flags)
     existing = (*_not_among(inputs.rules.existing, network.existing + network.new), *network.existing)
     inputs = replace(inputs, rules=replace(inputs.rules, existing=existing))
@@ -81,11 +80,12 @@ def command(map_name: str, as_json: bool, **flags: Any) -> None:
     warnings = (*inputs.warnings, *network.warnings, *_other_ground(network, plan, flags))
     plan = with_reading_warnings(plan, replace(inputs, warnings=warnings))
 
-    # The result comes first, so that a full disk does not lose it.
-    print_plan(plan, busy=busy, as_json=as_json)
     goal = project.goal if project else Goal(stations=min(len(network.new), MAX_STATIONS))
-    files.write_project(plan, inputs, project, goal=goal, edited_sites=new_sites(plan))
-    files.write_exports(plan, busy)
+    try:
+        files.write_project(plan, inputs, project, goal=goal, edited_sites=new_sites(plan))
+        files.write_exports(plan, busy)
+    finally:  # a full disk must not lose the result
+        print_plan(plan, busy=busy, as_json=as_json)
 
 
 def _network_in_file(path: str, *, crs: str | None) -> Network:
@@ -102,18 +102,24 @@ def _network_in_file(path: str, *, crs: str | None) -> Network:
 
 
 def _network_in_scenario(project: "Project | None", name: str) -> tuple["Project", Network]:
-    """The scenario's stations, and the project with the scenario's own map and terrain."""
+    """The scenario's stations, and the project with the scenario's own map."""
     if project is None:
         raise WsplanError("Scenarios are kept in a project. Give its .wsplan file as MAP.")
     plan = project.scenario(name).plan
-    same_terrain = project.terrain is not None and project.terrain.name == plan.terrain_name
     network = Network(
         source=f'the scenario "{name}"',
         existing=tuple(station for station in plan.stations if station.existing),
         new=new_sites(plan),
         made_with=Provenance.of(plan),
     )
-    return replace(project, region=plan.region, terrain=project.terrain if same_terrain else None), network
+    return replace(project, region=plan.region), network
+
+
+def _as_ground_of(earlier: Provenance, project: "Project") -> "Project":
+    """An earlier plan is a whole network: it takes no stations from the project, and only its own terrain."""
+    is_its_terrain = project.terrain is not None and project.terrain.name == earlier.terrain_name
+    terrain = project.terrain if is_its_terrain else None
+    return replace(project, rules=replace(project.rules, existing=()), terrain=terrain)
 
 
 def _model(network: Network, project: "Project | None", map_name: str, flags: Flags) -> Model:

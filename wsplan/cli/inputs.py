@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from wsplan.cli.options import (
-    P,
     flag_value,
     given,
     is_project,
@@ -68,7 +67,7 @@ def read_inputs(map_name: str, project: "Project | None", model: Model, flags: F
         typed = {name: getattr(rules, name) for name in RULE_FLAGS if flags.get(name) is not None}
         rules, terrain = replace(project.rules, **typed), terrain or project.terrain
     if flags["terrain_files"] and not model.use_terrain:
-        rule_warnings.append("The terrain file is ignored, because terrain is off. Add --use-terrain.")
+        rule_warnings.append("The terrain file is ignored, because of --no-use-terrain.")
     busy_hour = BusyHourSettings() if project is None else project.busy_hour
     return Inputs(
         region=region,
@@ -80,9 +79,11 @@ def read_inputs(map_name: str, project: "Project | None", model: Model, flags: F
     )
 
 
-def override(stored: P, flags: Flags, source: str) -> P:
-    """Stored parameters with the typed flags laid over them. Says so, since neither is the usual default."""
-    specs, typed = stored.specs(), given(type(stored), flags)
+def override(stored: Model, flags: Flags, source: str) -> Model:
+    """A stored model with the typed flags laid over it. Says so, since neither is the usual default."""
+    specs, typed = stored.specs(), given(Model, flags)
+    if flags["terrain_files"]:
+        typed.setdefault("use_terrain", True)
 
     def words(name: str, value: Any) -> str:
         if isinstance(value, bool):

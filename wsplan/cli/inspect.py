@@ -56,7 +56,7 @@ def _map_lines(region: Region) -> list[str]:
         "Latitude": f"{south:.5f} to {north:.5f}",
         "Longitude": f"{west:.5f} to {east:.5f}",
         "People": f"{people:,.0f}" if people else "not given: every cell counts the same",
-        "No channel": f"{percent(share_of_people(region, ~region.portable.any(axis=1)))} of {whom}",
+        "No channel": f"{percent(share_of_people(region, region.portable.sum(axis=1) == 0))} of {whom}",
     }
     optional = {"interference_dbm": region.interference_dbm, "elevation_m": region.elevation_m}
     if present := [name for name, column in optional.items() if column is not None]:

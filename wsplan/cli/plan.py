@@ -59,10 +59,13 @@ def command(map_name: str, as_json: bool, **flags: Any) -> None:
         reach = planner.reach(stage(progress, 0.9, 0.95)) if is_for_coverage else None
         busy = busy_hour_if_asked(plan, planner, inputs, flags, stage(progress, 0.95, 1))
 
-    # The result comes first, so that a full disk does not lose it.
-    print_plan(plan, busy=busy, reach=reach, as_json=as_json)
-    files.write_project(plan, inputs, project, goal=goal, edited_sites=draft.sites, locked_sites=draft.locked)
-    files.write_exports(plan, busy)
+    try:
+        files.write_project(
+            plan, inputs, project, goal=goal, edited_sites=draft.sites, locked_sites=draft.locked
+        )
+        files.write_exports(plan, busy)
+    finally:  # a full disk must not lose the result
+        print_plan(plan, busy=busy, reach=reach, as_json=as_json)
 
 
 def _goal_of(project: "Project", flags: Flags) -> Goal:

@@ -10,10 +10,16 @@ from wsplan.errors import WsplanError
 def check_writable(path: str | Path) -> None:
     """Refuse a hopeless destination before the work is done, not after."""
     target = Path(path)
-    if os.path.isdir(target):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        raise WsplanError(f"{path} is a folder. Give the name of a file.")
-    if not os.path.isdir(target.parent):  # noqa: PTH112
-        raise WsplanError(f"Cannot write {path}: there is no folder {target.parent}. Create it first.")
+    try:
+        if target.is_dir():
+            raise WsplanError(f"{path} is a folder. Give the name of a file.")
+        if not target.parent.is_dir():
+            raise WsplanError(f"Cannot write {path}: there is no folder {target.parent}. Create it first.")
+        # A rename would replace even a file that its owner has protected.
+        if not os.access(target if target.exists() else target.parent, os.W_OK):
+            raise WsplanError(f"Cannot write {path}: it or its folder is read-only. Choose another place.")
+    except OSError as error:
+        raise WsplanError(f"Cannot write {path}: {error.strerror}. Choose another name or place.") from None
 
 
 def write_atomic(path: str | Path, data: bytes) -> None:

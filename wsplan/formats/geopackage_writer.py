@@ -21,7 +21,7 @@ LAST_CHANGE = "1970-01-01T00:00:00.000Z"
 
 def plan_geopackage(plan: Plan) -> bytes:
     records = station_records(plan)
-    stations = {
+    stations: Columns = {
         name: np.array([record[name] for record in records], dtype=object if kind is str else kind)
         for name, kind in STATION_FIELDS.items()
     }

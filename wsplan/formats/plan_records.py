@@ -1,5 +1,6 @@
 """A plan as plain values, which every export and the JSON output share."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -66,9 +67,9 @@ def cell_columns(plan: Plan) -> Columns:
 
 
 def _channel_lists(region: Region, free: Bools) -> np.ndarray:
-    distinct, of_cell = np.unique(free, axis=0, return_inverse=True)
-    channels = np.array(region.channels)
-    return np.array([" ".join(map(str, channels[row])) for row in distinct], dtype=object)[of_cell.ravel()]
+    keys = [row.tobytes() for row in free]
+    words = {key: " ".join(map(str, compress(region.channels, key))) for key in set(keys)}
+    return np.array([words[key] for key in keys], dtype=object)
 
 
 def rows(columns: Columns) -> list[tuple[Any, ...]]:

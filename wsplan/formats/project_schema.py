@@ -100,7 +100,8 @@ class StoredSite(Stored):
 
     @classmethod
     def of(cls, site: Site) -> Self:
-        return cls(**{name: getattr(site, name) for name in cls.model_fields} | {"name": storable(site.name)})
+        values = {name: getattr(site, name) for name in cls.model_fields}
+        return cls.model_validate(values | {"name": storable(site.name)})
 
     def restore(self) -> Site:
         return Site(**dict(self))
