@@ -95,3 +95,8 @@ def test_quality_is_rounded_down(share, percent):
 def test_a_share_is_never_rounded_to_everybody_or_nobody():
     shown = list(map(plan_words.percent, (0, 0.0004, 0.1, 0.4567, 0.9996, 1)))
     assert shown == ["0%", "under 0.1%", "10%", "45.7%", "over 99.9%", "100%"]
+
+
+def test_channel_runs_become_ranges():
+    assert plan_words.channel_list((14, 16, 17, 18, 24, 25)) == "14 16-18 24 25"
+    assert plan_words.channel_list(()) == "none"

@@ -63,7 +63,12 @@ def command(project_name: str, names: tuple[str, ...], exports: tuple[str, ...],
     before, after = _describe(first), _describe(second)
     change = {key: after[key] - before[key] for key in _MEASURES}
     rows = [
-        [label, value.format(before[key]), value.format(after[key]), step.format(change[key])]
+        [
+            label,
+            value.format(before[key]),
+            value.format(after[key]),
+            step.format(change[key]).replace("%", " points"),
+        ]
         for key, (label, value, step) in _MEASURES.items()
         if key != "cost" or words.has_costs(first.plan) or words.has_costs(second.plan)
     ]

@@ -11,6 +11,7 @@ from wsplan.cli.files_out import FilesOut, file_options
 from wsplan.cli.inputs import Flags, open_project, override, read_inputs
 from wsplan.cli.output import terminal_progress
 from wsplan.cli.plan_output import busy_hour_if_asked, busy_hour_options, print_plan, with_reading_warnings
+from wsplan.cli.sections import SectionedCommand
 from wsplan.errors import WsplanError
 from wsplan.formats.provenance import Provenance
 from wsplan.formats.site_reader import read_site_list
@@ -37,7 +38,7 @@ class Network:
     warnings: tuple[str, ...] = ()
 
 
-@click.command("evaluate")
+@click.command("evaluate", cls=SectionedCommand)
 @click.argument("map_name", metavar="MAP")
 @click.option("--sites", metavar="SITES", help="The stations: a site list, or an exported plan.")
 @click.option("--scenario", metavar="NAME", help="Or the stations of a scenario, where MAP is a project.")

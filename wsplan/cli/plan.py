@@ -11,6 +11,7 @@ from wsplan.cli.files_out import FilesOut, file_options
 from wsplan.cli.inputs import Flags, open_project, override, read_inputs
 from wsplan.cli.output import note, terminal_progress
 from wsplan.cli.plan_output import busy_hour_if_asked, busy_hour_options, print_plan, with_reading_warnings
+from wsplan.cli.sections import SectionedCommand
 from wsplan.formats.plan_words import counted
 from wsplan.placement.editing import Draft, plan_draft
 from wsplan.placement.goal import GOAL_KINDS, Goal
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from wsplan.formats.project import Project
 
 
-@click.command("plan")
+@click.command("plan", cls=SectionedCommand)
 @click.argument("map_name", metavar="MAP")
 @options.parameter_options(Goal)
 @options.site_options

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from wsplan.parameters import ParameterSpec
@@ -64,7 +65,9 @@ def station_cost(station: Station) -> str:
 
 
 def channel_list(channels: Sequence[int]) -> str:
-    return " ".join(map(str, channels)) or "none"
+    """Ascending channels, with runs of three or more as ranges: 14 16-22 24 25."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(channels), lambda pair: pair[1] - pair[0])]
+    return " ".join(f"{r[0]}-{r[-1]}" if len(r) > 2 else " ".join(map(str, r)) for r in runs) or "none"
 
 
 def goal_words(plan: Plan) -> str:
