@@ -1,0 +1,141 @@
+"""An uploaded map, and the controls that say how to read it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import uuid4
+
+import streamlit as st
+
+from pages.components import state
+from pages.components.messages import plain
+from wsplan.errors import WsplanError
+from wsplan.formats.columns import MissingColumnError
+from wsplan.formats.records import Records
+from wsplan.formats.region_reader import read_cells, region_from, suggested_columns
+from wsplan.formats.source import NamedBytes
+from wsplan.region.region import Region
+
+_HELD = "region_upload"
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 60
+_PLACE_LABELS = {"lat": "Latitude or y", "lon": "Longitude or x"}
+_LABELS = {
+    "channels": "Free channels",
+    "population": "People",
+    "fixed_channels": "Channels for fixed devices",
+    "channel_count": "Count of channels",
+    "interference_dbm": "Interference (dBm)",
+    "elevation_m": "Ground height (m)",
+}
+
+
+@dataclass
+class Upload:
+    """Kept apart from the upload slot, which forgets its file on a change of page."""
+
+    region: Region
+    """The loaded region as this upload last left it. If another is loaded, the upload is forgotten."""
+    records: Records | None = None
+    error: WsplanError | None = None
+    settings: dict[str, Any] | None = None
+    key: str = field(default_factory=lambda: uuid4().hex)
+
+
+def receive(file: NamedBytes) -> None:
+    upload = Upload(state.region())
+    try:
+        with st.spinner("Reading the file"):
+            upload.records = read_cells(file)
+    except WsplanError as error:
+        upload.error = error.with_traceback(None)
+    st.session_state[_HELD] = upload
+
+
+def forget() -> None:
+    st.session_state.pop(_HELD, None)
+
+
+def current() -> Upload | None:
+    """The upload, read with the settings as they stand. A failure leaves the loaded region alone."""
+    upload: Upload | None = st.session_state.get(_HELD)
+    if upload is None or upload.region is not state.region():
+        forget()
+        return None
+    if upload.records is not None and (settings := _settings(upload, upload.records)) != upload.settings:
+        try:
+            with st.spinner("Finding the grid"):
+                region = region_from(upload.records, **settings)
+            state.set_region(region)
+            upload.region, upload.error = region, None
+            if upload.records.channel_plan:
+                state.update_model(channel_plan=upload.records.channel_plan)
+        except WsplanError as error:
+            upload.error = error.with_traceback(None)
+        upload.settings = settings
+    return upload
+
+
+def show_error(upload: Upload) -> None:
+    if upload.error is not None:
+        still = f"{state.region().name} is still loaded."
+        st.error(f"{plain(upload.error)}\n\n{plain(still)}", icon=":material/error:")
+
+
+def reading_controls(upload: Upload) -> None:
+    if (records := upload.records) is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            "Coordinate system",
+            key=f"{upload.key}_crs",
+            placeholder="Degrees",
+            help="For projected coordinates: an EPSG code, such as EPSG:32618 for UTM zone 18N.",
+            persist_state="session",
+        )
+        st.toggle(
+            "Swap latitude and longitude",
+            key=f"{upload.key}_swap",
+            help="Turn this on if the map lands in the wrong part of the world.",
+            persist_state="session",
+        )
+    # Once opened for a missing column it stays open, so that it does not shut between two picks.
+    opened_key = f"{upload.key}_opened"
+    st.session_state[opened_key] = st.session_state.get(opened_key) or isinstance(
+        upload.error, MissingColumnError
+    )
+    with st.expander(f"Columns of {plain(records.table.name)}", expanded=st.session_state[opened_key]):
+        _column_picker(upload, records)
+
+
+def _column_picker(upload: Upload, records: Records) -> None:
+    table, suggested = records.table, suggested_columns(records)
+    options = [None, *dict.fromkeys(table.header)]
+    labels = list(_labels(records).items())
+    for start in range(0, len(labels), 2):
+        for side, (role, label) in zip(st.columns(2), labels[start : start + 2], strict=True):
+            side.selectbox(
+                label,
+                options,
+                index=options.index(suggested.get(role)),
+                format_func=lambda name: "(none)" if name is None else name,
+                placeholder="(none)",
+                key=f"{upload.key}_{role}",
+                persist_state="session",
+            )
+    shown = zip(table.header[:_PREVIEW_COLUMNS], table.columns, strict=False)
+    st.caption(f"The first of {len(table):,} {table.row_word}s, as written:")
+    st.dataframe({name: list(column[:_PREVIEW_ROWS]) for name, column in shown}, hide_index=True)
+
+
+def _labels(records: Records) -> dict[str, str]:
+    return _LABELS if records.centres is not None else _PLACE_LABELS | _LABELS
+
+
+def _settings(upload: Upload, records: Records) -> dict[str, Any]:
+    """Only the picks that differ from the reader's own are passed, so that its guesses are still shown."""
+    held, suggested = st.session_state, suggested_columns(records)
+    picks = {role: held.get(f"{upload.key}_{role}", suggested.get(role)) for role in _labels(records)}
+    return {
+        "crs": held.get(f"{upload.key}_crs", "").strip() or None,
+        "swap_lat_lon": held.get(f"{upload.key}_swap", False),
+        "columns": {role: name for role, name in picks.items() if name != suggested.get(role)},
+    }

@@ -1,0 +1,162 @@
+"""Pick a sample or upload a map, and see what was read."""
+
+import re
+from functools import partial
+
+import streamlit as st
+
+from pages.components import region_upload, state
+from pages.components.map_view import show_map
+from pages.components.messages import plain, show_warnings
+from pages.components.uploads import take_upload
+from wsplan.display import layers
+from wsplan.formats.region_writer import TEMPLATE_CSV, region_csv
+from wsplan.formats.source import MAX_FILE_BYTES
+from wsplan.placement.plan import share_of_people
+from wsplan.region.lattice import MAX_CELLS
+from wsplan.region.region import Region
+from wsplan.samples import SAMPLES, load_sample
+
+
+def pick_sample() -> None:
+    if key := st.session_state["region_sample"]:
+        region_upload.forget()
+        state.set_region(load_sample(key))
+
+
+def sources(region: Region) -> None:
+    loaded = [key for key, sample in SAMPLES.items() if sample.title == region.name]
+    st.session_state["region_sample"] = loaded[0] if loaded else None
+    st.selectbox(
+        "Sample map",
+        list(SAMPLES),
+        format_func=lambda key: SAMPLES[key].title,
+        placeholder="Choose a sample",
+        key="region_sample",
+        on_change=pick_sample,
+    )
+    take_upload(
+        "Or upload your own",
+        region_upload.receive,
+        key="region",
+        max_upload_size=MAX_FILE_BYTES // 1_000_000,
+    )
+    st.caption(
+        "A row for each cell, with `lat`, `lon`, `channels` (as `22 27 47`) and, if you have it, `population`."
+    )
+    st.caption(
+        "CSV, Excel, GeoJSON, GeoPackage, a zipped Shapefile, KML or a saved PAWS batch response, "
+        f"of up to {MAX_CELLS:,} cells."
+    )
+    st.download_button(
+        "Download a template",
+        TEMPLATE_CSV,
+        file_name="map-template.csv",
+        mime="text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+        width="stretch",
+    )
+    st.page_link("pages/build.py", label="No map? Build one for a US area", icon=":material/construction:")
+
+
+def facts(region: Region) -> None:
+    people = region.total_population
+    numbers = {
+        "Cells": f"{len(region):,}",
+        "Cell size": f"{region.pitch_m:,.0f} m",
+        "People": f"{people:,.0f}" if people else "Not given",
+        "People with no channel" if people else "Cells with no channel": (
+            f"{share_of_people(region, ~region.portable.any(axis=1)):.0%}"
+        ),
+    }
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        for label, value in numbers.items():
+            st.metric(label, value, width="content")
+    west, south, east, north = region.bounds
+    st.caption(
+        f"From {place(south, west)} to {place(north, east)}; "
+        f"{region.grid.cell_area_km2.sum():,.{int(len(region) < 100)}f} km²."
+    )
+
+
+def place(lat: float, lon: float) -> str:
+    return f"{abs(lat):.4f}°{'S' if lat < 0 else 'N'} {abs(lon):.4f}°{'W' if lon < 0 else 'E'}"
+
+
+def channel_table(region: Region) -> None:
+    columns: dict[str, list[float]] = {}
+    for label, free in (("Portable (40 mW)", region.portable), ("Fixed (4 W)", region.fixed)):
+        if free is not None:
+            columns[label] = (100 * free.mean(axis=0)).tolist()
+    bar = st.column_config.ProgressColumn(format="%.0f%%", min_value=0, max_value=100, color="blue")
+    st.caption("The share of cells in which each channel is free:")
+    st.dataframe(
+        {"Channel": list(map(str, region.channels)), **columns},
+        column_config=dict.fromkeys(columns, bar),
+        hide_index=True,
+        row_height=28,
+    )
+
+
+def region_map(region: Region) -> None:
+    views = {
+        "Free channels": partial(layers.free_channels_layer, region),
+        "People": partial(layers.people_layer, region),
+    }
+    if region.fixed is not None:
+        views["Fixed channels"] = partial(layers.free_channels_layer, region, "fixed")
+    if region.interference_dbm is not None:
+        views["Interference"] = partial(
+            layers.CellLayer.continuous,
+            region.interference_dbm,
+            title="Measured interference",
+            unit="dBm",
+            missing="Not measured",
+        )
+    if region.elevation_m is not None:
+        views["Ground"] = partial(layers.elevation_layer, region.elevation_m)
+    if st.session_state.get("region_layer") not in views:
+        st.session_state["region_layer"] = next(iter(views))
+    view = st.segmented_control(
+        "Layer", list(views), required=True, key="region_layer", label_visibility="collapsed"
+    )
+    show_map(region, views[view](), key="region", height=560)
+
+
+upload = region_upload.current()
+region = state.region()
+with st.sidebar:
+    sources(region)
+
+panel_side, map_side = st.columns([9, 10], gap="medium")
+with panel_side:
+    # Containers that are always there keep the controls in place as messages come and go.
+    problem, heading, guesses, controls = (st.container() for _ in range(4))
+    with heading:
+        st.subheader(plain(region.name), anchor=False)
+        facts(region)
+    with guesses:
+        show_warnings(region.warnings)
+    if upload is not None:
+        with problem:
+            region_upload.show_error(upload)
+        with controls:
+            region_upload.reading_controls(upload)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Plan on this map", type="primary", icon=":material/arrow_forward:"):
+            st.switch_page("pages/plan.py")
+        st.download_button(
+            "Download as clean CSV",
+            partial(region_csv, region),
+            file_name=(re.sub(r"[\W_]+", "-", region.name.lower()).strip("-")[:60] or "map") + ".csv",
+            mime="text/csv",
+            key="region_csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+    if region.origin:
+        st.caption("  \n".join(["**Where this map comes from**", *map(plain, region.origin)]))
+    channel_table(region)
+with map_side:
+    region_map(region)
