@@ -23,7 +23,6 @@ page = st.navigation(
     [
         st.Page(f"pages/{name}.py", title=title, url_path=name, default=name == "plan")
         for name, title in PAGES.items()
-        if (Path(__file__).parent / f"pages/{name}.py").exists()
     ],
     position="top",
 )

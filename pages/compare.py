@@ -55,7 +55,7 @@ if not plans:
 limits_mbps = layers.rate_limits_mbps(list(plans.values()))
 for column, (name, plan) in zip(st.columns(len(plans), gap="xsmall"), plans.items(), strict=True):
     with column.container(gap="xxsmall"):
-        st.markdown(f"**{name}**", help=Goal.specs()["method"].choices[METHODS[name]])
+        st.markdown(f"**{Goal.specs()['method'].choices[METHODS[name]]}**")
         layer = layers.rate_layer(plan, limits_mbps)
         show_map(region, layer, key=f"compare_{name}", stations=plan.stations, height=260, legend=False)
 show_legend(region, layer)

@@ -57,7 +57,7 @@ with st.container(horizontal=True):
     first = pick("From (A)", "first_scenario", 0)
     second = pick("To (B)", "second_scenario", len(choices) - 1)
 
-map_side, table_side = st.columns(2)
+map_side, table_side = st.columns([9, 11])
 with map_side, user_errors():
     difference = layers.difference_layer(first.plan, rate_difference_mbps(first, second))
     show_map(
@@ -66,14 +66,12 @@ with map_side, user_errors():
         key="difference",
         stations=second.plan.stations,
         former=first.plan.stations,
-        height=440,
+        height=420,
     )
 with table_side:
     rows = tables.comparison(first.plan, second.plan)
-    st.table(
-        [dict(zip((" ", "A", "B", "Change"), map(plain, row), strict=True)) for row in rows],
-        border="horizontal",
-    )
+    cells = [dict(zip((" ", "A", "B", "Change"), map(plain, row), strict=True)) for row in rows]
+    st.container(key="comparison").table(cells, border="horizontal")
     st.caption(f"{LONE_USER_CAVEAT} Only the settings that differ are listed.")
 
 st.markdown("**Rate distribution**")

@@ -95,7 +95,7 @@ def former_stations(frame: MapFrame, sites: Sequence[Site]) -> tuple[list[pdk.La
         get_line_width=3,
         line_width_units=String("pixels"),
     )
-    return [rings], [(_FORMER, "Station in A (ring)")]
+    return [rings], [(_FORMER, "Ring: station in A")]
 
 
 @lru_cache(maxsize=8)

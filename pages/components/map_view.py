@@ -23,6 +23,8 @@ from wsplan.region.sites import Site
 
 _HERE = Path(__file__).parent
 _OPACITY, _OPACITY_OVER_RELIEF = 0.82, 0.66
+_STREETS_FROM_PX = 300
+"""A base map takes a second WebGL context, which a row of small maps does without."""
 
 _overlay = st.components.v2.component(
     "map_overlay", js=(_HERE / "map_overlay.js").read_text(encoding="utf-8"), isolate_styles=False
@@ -66,7 +68,7 @@ def show_map(
     rings, ring_markers = map_layers.former_stations(frame, former)
     outlines = map_layers.outlines(region, dark)
     layers = [*relief, cells, *outlines, *extra_layers, *rings, *map_layers.stations(marks)]
-    streets = st.session_state.get("street_map", True)
+    streets = height >= _STREETS_FROM_PX and st.session_state.get("street_map", True)
     deck = pdk.Deck(
         layers,
         initial_view_state=_first_view(frame, height),

@@ -24,7 +24,7 @@ def region_heading(region: Region) -> None:
         with st.popover("Origin", type="tertiary", icon=":material/info:"):
             for line in region.origin or ("This map does not say where it comes from.",):
                 st.markdown(plain(line))
-        st.page_link("pages/array.py", label="Change region")
+        st.page_link("pages/region.py", label="Change region")
 
 
 def headline(plan: Plan) -> None:

@@ -25,14 +25,15 @@ def site_uploads() -> None:
     def polygons(upload: NamedBytes) -> tuple[Any, tuple[str, ...]]:
         from wsplan.formats.polygon_reader import read_polygons
 
-        return read_polygons(upload, crs=crs), ()
+        notes: list[str] = []
+        return read_polygons(upload, crs=crs, notes=notes), tuple(notes)
 
     _rule("existing", "Existing stations", f"They stay where they are. {_SITE_COLUMNS}", sites, ())
     _rule("candidates", "Candidate sites", f"The only places for new stations. {_SITE_COLUMNS}", sites, None)
     _rule(
         "exclude",
         "Excluded areas",
-        "No new station stands inside these polygons: GeoJSON, GeoPackage or a zipped Shapefile.",
+        "No new station stands inside these polygons: GeoJSON, GeoPackage, KML or a zipped Shapefile.",
         polygons,
         None,
     )

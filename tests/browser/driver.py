@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -10,7 +11,6 @@ import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import numpy as np
 from PIL import Image
@@ -24,17 +24,28 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-quic",
 ]
+_OUTSIDE = re.compile(r"^https?://(?!(127\.0\.0\.1|localhost)[:/])")
 
-# Counts the script runs that have ended, so that a test can wait for the one that it started.
+# Counts the script runs that have ended, so that a test can wait for the one that it started. A short run
+# leaves no trace in the page, so this reads the server's messages: the one that ends a run has
+# field 6 (tag 48), with the value 0 after a whole run and 3 after a fragment.
 _COUNT_RUNS = """
 window.runsEnded = 0;
-new MutationObserver((changes) => {
-  for (const change of changes) if (change.oldValue === "running") window.runsEnded += 1;
-}).observe(document, {subtree: true, attributeOldValue: true, attributeFilter: ["data-test-script-state"]});
+window.WebSocket = class extends WebSocket {
+  constructor(...address) {
+    super(...address);
+    this.addEventListener("message", ({data}) => {
+      const bytes = new Uint8Array(data);
+      let at = 0;
+      while (bytes[at] === 10 || bytes[at] === 18) at += 2 + bytes[at + 1];  // skip the hash and metadata
+      if (bytes[at] === 48 && bytes[at + 1] % 3 === 0) setTimeout(() => (window.runsEnded += 1), 50);
+    });
+  }
+};
 """
 _IDLE = """(before) => window.runsEnded > before
   && document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
-  && !document.querySelector('[data-testid=stSkeleton]')"""
+  && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')"""
 
 
 @contextmanager
@@ -83,13 +94,8 @@ def new_context(browser, *, dark=False):
     )
     context.set_default_timeout(TIMEOUT_MS)
     context.add_init_script(_COUNT_RUNS)
-    context.route(_is_outside, lambda route: route.abort())
+    context.route(_OUTSIDE, lambda route: route.abort())
     return context
-
-
-def _is_outside(url):
-    parts = urlsplit(url)
-    return parts.scheme in ("http", "https") and parts.hostname not in ("127.0.0.1", "localhost")
 
 
 def open_page(page, app, name=""):
@@ -100,7 +106,7 @@ def open_page(page, app, name=""):
 
 def settle(page, runs_before=0):
     """Wait until the script has run and is idle. Fail if it showed a traceback."""
-    page.wait_for_function(_IDLE, arg=runs_before)
+    page.wait_for_function(_IDLE, arg=runs_before, polling=40)
     tracebacks = page.get_by_test_id("stException").all_inner_texts()
     assert not tracebacks, tracebacks[0]
 

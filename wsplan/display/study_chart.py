@@ -80,4 +80,4 @@ def _numeric_x(axis: Axis) -> alt.X:
     log = values[0] > 0 and values[-1] >= _LOG_SCALE_FROM_RATIO * values[0]
     log = log and values[(len(values) - 1) // 2] < values[-1] / 3
     scale = alt.Scale(type="log" if log else "linear", zero=False, nice=False, padding=12)
-    return alt.X("x:Q", scale=scale, axis=alt.Axis(values=values, format=",~g", labelOverlap=True))
+    return alt.X("x:Q", scale=scale, axis=alt.Axis(values=values, format=",.10~g", labelOverlap=True))
