@@ -42,7 +42,7 @@ def sources(region: Region) -> None:
         max_upload_size=MAX_FILE_BYTES // 1_000_000,
     )
     st.caption(
-        "A row for each cell, with `lat`, `lon`, `channels` (as `22 27 47`) and, if you have it, `population`."
+        "A row for each cell, with `lat`, `lon`, `channels` (as `22 27 47`) and, if known, `population`."
     )
     st.caption(
         "CSV, Excel, GeoJSON, GeoPackage, a zipped Shapefile, KML or a saved PAWS batch response, "
@@ -131,18 +131,14 @@ with st.sidebar:
 
 panel_side, map_side = st.columns([9, 10], gap="medium")
 with panel_side:
-    # Containers that are always there keep the controls in place as messages come and go.
-    problem, heading, guesses, controls = (st.container() for _ in range(4))
-    with heading:
-        st.subheader(plain(region.name), anchor=False)
-        facts(region)
-    with guesses:
-        show_warnings(region.warnings)
-    if upload is not None:
-        with problem:
-            region_upload.show_error(upload)
-        with controls:
-            region_upload.reading_controls(upload)
+    if upload is not None and upload.error is not None:
+        region_upload.show_error(upload)
+        region_upload.reading_controls(upload)
+    st.subheader(plain(region.name), anchor=False)
+    facts(region)
+    show_warnings(region.warnings)
+    if upload is not None and upload.error is None:
+        region_upload.reading_controls(upload)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Plan on this map", type="primary", icon=":material/arrow_forward:"):
             st.switch_page("pages/plan.py")
@@ -156,7 +152,7 @@ with panel_side:
             icon=":material/download:",
         )
     if region.origin:
-        st.caption("  \n".join(["**Where this map comes from**", *map(plain, region.origin)]))
+        st.caption("\n- ".join(["**Where this map comes from**", *map(plain, region.origin)]))
     channel_table(region)
 with map_side:
     region_map(region)

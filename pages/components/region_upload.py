@@ -75,9 +75,10 @@ def current() -> Upload | None:
 
 
 def show_error(upload: Upload) -> None:
-    if upload.error is not None:
-        still = f"{state.region().name} is still loaded."
-        st.error(f"{plain(upload.error)}\n\n{plain(still)}", icon=":material/error:")
+    error = upload.error
+    problem = f"{error.lack} Pick it below." if isinstance(error, MissingColumnError) else error
+    still = f"{state.region().name} is still loaded."
+    st.error(f"{plain(problem)}\n\n{plain(still)}", icon=":material/error:")
 
 
 def reading_controls(upload: Upload) -> None:

@@ -9,7 +9,7 @@ from wsplan.errors import WsplanError
 from wsplan.formats.table import Table
 from wsplan.region.geodesy import metres_per_degree
 from wsplan.region.gridding import grid_scattered
-from wsplan.region.lattice import NotAGridError, offset_cells
+from wsplan.region.lattice import NotAGridError, is_connected, offset_cells
 from wsplan.region.lattice_search import local_metres
 from wsplan.region.region import Region
 
@@ -44,6 +44,11 @@ def on_a_grid(table: Table, places: Region, first_rows: Ints, *, doubt_axes: boo
         notes.append(f"One cell does not show its size, so it was taken as {grid.pitch_m:.0f} m across.")
     elif 1 in grid.shape:
         notes.append("The cells lie on one line, so they were taken as square.")
+    elif not is_connected(grid):
+        notes.append(
+            f"Few cells touch their neighbours, so the cell size of {grid.pitch_m:,.0f} m is a guess. "
+            "If the map shows gaps that should not be there, check the coordinates."
+        )
     elif doubt_axes and _square_if_swapped(places):
         notes.append(
             "The cells are oblong, but would be square with latitude and longitude swapped. "

@@ -17,13 +17,19 @@ PLACE_ROLES = ("lat", "lon", "position")
 class MissingColumnError(WsplanError):
     """No column has a name that fits a role which is needed."""
 
+    lack = ""
+    """The message's first sentence, for a page that offers its own remedy."""
+
     @classmethod
     def of(cls, table: Table, what: str, name: str) -> "MissingColumnError":
+        lack = f"{table.name} has no column for {what}."
         found = listing([quote(header) for header in table.header], 12) or "none"
-        return cls(
-            f"{table.name} has no column for {what}. Its columns are {found}. Name the right one "
-            f'"{name}" in the first row; for a map, you can also pick it on the Region page.'
+        error = cls(
+            f'{lack} Its columns are {found}. Name the right one "{name}"; for a map, you can instead pick '
+            "it with --column or on the Region page."
         )
+        error.lack = lack
+        return error
 
 
 def match_columns(

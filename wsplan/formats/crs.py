@@ -26,14 +26,14 @@ def choose_crs(
     look_projected = np.mean((size > 360) | (np.minimum(np.abs(x), np.abs(y)) > 90)) > 0.5
     if declared and (own is not None or not look_projected):
         if users is not None and (own is None or not users.equals(own, ignore_axis_order=True)):
-            notes.append(f"{name} names its own coordinate system, so that was used, not {users.name}.")
+            notes.append(f"{name} has its own coordinate system, which was used, not {users.name}.")
         users = own
     elif users is not None and users.is_projected and size.max() <= 360:
         notes.append(f"The coordinates in {name} look like degrees, so {users.name} was not applied to them.")
         users = None
     if look_projected and (users is None or not users.is_projected):
         raise WsplanError(
-            f"The coordinates in {name} look projected (the first are x {x[0]:.10g}, y {y[0]:.10g}), not like "
+            f"The coordinates in {name} look projected (first x {x[0]:.10g}, y {y[0]:.10g}), not like "
             f"degrees. Give their coordinate system {HOW_TO_GIVE_CRS}. If they are degrees, a spreadsheet "
             "may have dropped their decimal points."
         )

@@ -14,6 +14,7 @@ DELIMITERS = ",;\t|"
 _SAMPLE_BYTES = 64_000
 _SAMPLE_ROWS = 60
 _CHUNK_ROWS = 8192
+_COORDINATE = re.compile(r"\s*-?(\d+[.,°]\d|\d{5})")
 
 
 def find_delimiter(data: bytes) -> str:
@@ -48,19 +49,18 @@ def split_rows(name: str, data: bytes, delimiter: str) -> Iterator[list[str]]:
         if not rows:
             return
         if reader.line_num - lines_before > len(rows):
+            width = Counter(map(len, filter(None, rows))).most_common(1)[0][0]
             for number, row in enumerate(rows, rows_before + 1):
-                if any(_swallowed_rows(value, delimiter) for value in row):
+                if any(_swallowed_rows(value, delimiter, width) for value in row):
                     raise _open_quote(name, number)
         rows_before += len(rows)
         yield from rows
 
 
-def _swallowed_rows(value: str, delimiter: str) -> bool:
+def _swallowed_rows(value: str, delimiter: str, width: int) -> bool:
     """Whether a value that spans lines holds what were meant as rows of their own."""
-    return any(
-        sum(bool(re.match(r"\s*-?\d+[.,°]\d", part)) for part in line.split(delimiter)) > 1
-        for line in value.splitlines()[1:]
-    )
+    rows = (line.split(delimiter) for line in value.splitlines()[1:])
+    return any(len(row) >= width and sum(bool(_COORDINATE.match(part)) for part in row) > 1 for row in rows)
 
 
 def _open_quote(name: str, row_number: int) -> WsplanError:

@@ -1,8 +1,10 @@
 """GeoPackages and Shapefiles, through GDAL."""
 
+import json
 import tempfile
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +46,8 @@ def gis_layer(name: str, files: Sequence[NamedBytes], purpose: Purpose, notes: l
             raise
         except Exception as error:  # GDAL and GEOS report damage in many ways
             raise WsplanError(f"{name} is damaged or incomplete. Export it again from your GIS.") from error
-    if others := [quote(layer[1]) for layer in layers if layer[2] is not info]:
+    members = _exported_settings(info)
+    if (others := [quote(layer[1]) for layer in layers if layer[2] is not info]) and not members:
         notes.append(f"Layer {quote(title)} of {name} was read, not {listing(others)}.")
     crs = None if "Undefined" in (meta["crs"] or "Undefined") else meta["crs"]
     if crs is None:
@@ -56,7 +59,15 @@ def gis_layer(name: str, files: Sequence[NamedBytes], purpose: Purpose, notes: l
         row_numbers=range(1, len(shapes) + 1),
         row_word="feature",
     )
-    return layer_of_shapes(table, shapes, crs)
+    return replace(layer_of_shapes(table, shapes, crs), members=members)
+
+
+def _exported_settings(info: dict[str, Any]) -> dict[str, Any]:
+    """An exported plan keeps in a layer's metadata what GeoJSON keeps in a foreign member."""
+    try:
+        return {"wsplan": json.loads((info["layer_metadata"] or {})["wsplan"])}
+    except (KeyError, RecursionError, ValueError):
+        return {}
 
 
 def _write_out(name: str, files: Sequence[NamedBytes], folder: Path) -> list[tuple[Path, str]]:

@@ -65,13 +65,11 @@ def paws_table(name: str, documents: Sequence[Mapping[str, Any]]) -> tuple[Table
             channels = str([channel for channel, dbm in limits if dbm >= needed_dbm])
             if free.setdefault(answer.place, {}).setdefault(column, channels) != channels:
                 raise WsplanError(
-                    f"{name} has two different answers for {answer.place[0]}, {answer.place[1]}. Keep only one."
+                    f"{name} has two different answers for {answer.place[0]}, {answer.place[1]}. Keep one."
                 )
     header = ["channels"] + ["fixed_channels"] * (devices != {"portable"})
     if partial := sum(len(lists) < len(header) for lists in free.values()):
-        notes[f"{partial:,} locations were queried for one device class only. The other got no channel."] = (
-            None
-        )
+        notes[f"{partial:,} locations were queried for one device class. The other got no channel."] = None
     if devices == {"fixed"}:
         notes["The queries were for a fixed device. A portable one may have more channels than these."] = None
     summary = (

@@ -77,7 +77,7 @@ def unswap(
         )
         return lat, lon
     if lat.min() > _ARCTIC_LAT > np.abs(lon).max():
-        notes.append(f"{name} lies in the high Arctic. Check that latitude and longitude are not swapped.")
+        notes.append(f"{name} lies in the high Arctic. Check for swapped latitude and longitude.")
     return lon, lat
 
 
@@ -88,7 +88,7 @@ def _check_ranges(table: Table, lon: Floats, lat: Floats) -> None:
     ):
         if len(rows := np.flatnonzero(wrong).tolist()):
             raise WsplanError(
-                f"{table.name}, {table.rows(rows)}: the {what} {values[rows[0]]:.10g} is not within ±{limit}. "
+                f"{table.name}, {table.rows(rows)}: the {what} {values[rows[0]]:.10g} is beyond ±{limit}. "
                 "Check its decimal point, and that latitude and longitude are not swapped."
             )
 

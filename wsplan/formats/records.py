@@ -58,7 +58,7 @@ def open_content(
         if any(member.suffix == ".shp" for member in members):
             return gis_layer(file.name, members, purpose, notes)
         if file.suffix == ".wsplan":
-            raise WsplanError(f"{file.name} is a project. Open it as a project, not as a map or a list.")
+            raise WsplanError(f'{file.name} is a whole project. Open it with "Save or open a project".')
         layers = [member for member in members if member.suffix in _GEOGRAPHIC_SUFFIXES]
         if layers and len(layers) + sum(member.suffix == ".csv" for member in members) > 1:
             raise WsplanError(f"{file.name} holds several data files. Unpack it and give one of them.")

@@ -1,6 +1,7 @@
 """Reading a list of sites."""
 
 import math
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -60,8 +61,7 @@ def read_site_list(source: Source, *, crs: str | None = None) -> SiteList:
 
     sites: list[Site] = []
     for row, (site_lat, site_lon, name) in enumerate(zip(lat.tolist(), lon.tolist(), names, strict=True)):
-        # JSON can hold half of a surrogate pair, which no other file can.
-        name = (unescape(name) if table.delimiter else name).strip().encode(errors="replace").decode()
+        name = _tidy_name(unescape(name) if table.delimiter else name)
         try:
             sites.append(Site(site_lat, site_lon, name, costs[row], heights_m[row]))
         except WsplanError as error:
@@ -77,6 +77,12 @@ def read_site_list(source: Source, *, crs: str | None = None) -> SiteList:
         warnings=tuple(dict.fromkeys(notes)),
         parameters=parameters if isinstance(parameters, dict) else None,
     )
+
+
+def _tidy_name(name: str) -> str:
+    # JSON can hold half of a surrogate pair, which could not be written to any other file.
+    whole = name.encode(errors="replace").decode()
+    return unicodedata.normalize("NFC", whole).replace("\N{NO-BREAK SPACE}", " ").strip()
 
 
 def _numbers(

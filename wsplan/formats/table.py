@@ -97,8 +97,8 @@ def read_table(source: Source, *, check: Callable[[Table], None] | None = None) 
         kept, numbers = sorter.data_rows(chunk, next_number)
         next_number += len(chunk)
         row_numbers += numbers
-        for column, values in zip(columns, zip(*kept, strict=True), strict=False):
-            column.extend(values)
+        for column, more in zip(columns, zip(*kept, strict=True), strict=False):
+            column.extend(more)
         if check and len(table) > next_check:
             check(table)
             next_check *= 2
@@ -109,6 +109,9 @@ def read_table(source: Source, *, check: Callable[[Table], None] | None = None) 
             )
     if not row_numbers:
         raise WsplanError(f"{file.name} has no data rows. Add a row for each place below the column names.")
+    if sorter.ends_in_a_total(columns, row_numbers[-1]):
+        for values in (*columns, row_numbers):
+            del values[-1]
     return replace(table, notes=(*notes, *sorter.notes()))
 
 

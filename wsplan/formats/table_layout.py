@@ -63,6 +63,18 @@ class RowSorter:
             rows[index] = self._fit(row, number) if self._is_data(row, number) else []
         return [row for row in rows if row], [number for number, row in enumerate(rows, first_number) if row]
 
+    def ends_in_a_total(self, columns: Sequence[list[str]], number: int) -> bool:
+        """Whether the last row is a spreadsheet's total that adds up the coordinates too."""
+        if not self._places or len(columns[0]) < 2 or not _TOTALS & {key(column[-1]) for column in columns}:
+            return False
+        try:
+            places = [[float(value.replace(",", ".")) for value in columns[index]] for index in self._places]
+        except ValueError:
+            return False
+        if is_total := all(abs(sum(values[:-1]) - values[-1]) < 0.01 for values in places):
+            self._events["{rows}: skipped as a total."].append(number)
+        return is_total
+
     def notes(self) -> list[str]:
         return [
             f"{self._name}, " + event.format(rows=f"row{'s' * (len(numbers) > 1)} {listing(numbers)}")
@@ -89,16 +101,17 @@ class RowSorter:
             return False
         first = row[0].strip()
         has_place = any(_NUMBER_START.match(row[index]) for index in self._places if index < len(row))
-        is_named = self._roles[0] == "name" and len(row) >= len(self.header)
+        # A workbook's rows end at their last value.
+        is_whole = len(row) >= len(self.header) or not self._delimiter
+        is_named = is_whole and self._roles[0] == "name"
         if not has_place and self._repeats_header(row):
             event = "{rows}: the header is repeated, and was skipped."
         elif first.startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(first):
-            if not has_place and not any(map(_NUMBER_START.match, values)):
-                return False
-            is_whole = has_place and len(row) >= len(self.header) and 0 not in self._places
-            if is_whole and re.match(r"#\d+\b(?![.,]\d)", first):
+            if is_whole and self._roles[0] in ("name", None) and re.fullmatch(r"#\d+( .*)?", first):
                 return True  # "#3" is a name
-            if is_whole and is_named and first[1:2] != " ":
+            if not any(map(_NUMBER_START.match, values)):
+                return False
+            if has_place and is_named and first[1:2] != " ":
                 self._events["{rows}: the name begins like a comment, but the row was read."].append(number)
                 return True
             event = "{rows}: skipped as a comment."

@@ -40,12 +40,12 @@ def infer_grid(lat: Floats, lon: Floats) -> Grid:
     degrees = np.stack([lat, unwrap_lon(lon, float(lon[0]))], axis=-1).astype(float)
     rounding = _rounding(degrees)
     in_degrees = _regular_in_degrees(degrees, rounding)
-    if in_degrees is not None and _is_connected(in_degrees):
+    if in_degrees is not None and is_connected(in_degrees):
         return _within_limits(in_degrees)
     try:
         return _within_limits(_regular_in_a_projection(degrees, rounding))
-    except NotAGridError:
-        if in_degrees is None or np.prod(in_degrees.shape) > 8 * len(lat):
+    except NotAGridError as error:
+        if error.strays or in_degrees is None or np.prod(in_degrees.shape) > 8 * len(lat):
             raise
         return in_degrees
 
@@ -172,7 +172,7 @@ def _shared_cells(grid: Grid) -> Ints:
     return np.flatnonzero(counts[cell_of_point] > 1)
 
 
-def _is_connected(grid: Grid) -> bool:
+def is_connected(grid: Grid) -> bool:
     """Whether cells commonly touch in each direction, as points that merely share rounded digits do not."""
     occupied = np.sort(_flat_index(grid))
     sample = thinned(occupied)
