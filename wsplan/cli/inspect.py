@@ -7,7 +7,7 @@ import click
 
 from wsplan.cli import options
 from wsplan.cli.output import emit, table
-from wsplan.formats.plan_words import percent
+from wsplan.formats.plan_words import counted, percent
 from wsplan.placement.plan import share_of_people
 from wsplan.radio.channels import CHANNEL_PLANS
 from wsplan.region.region import Region
@@ -78,8 +78,8 @@ def _map_lines(region: Region) -> list[str]:
 def _project_lines(project: "Project") -> list[str]:
     rules = project.rules
     facts = {
-        "Existing": f"{len(rules.existing):,} stations" if rules.existing else "none",
-        "Candidates": "every cell" if rules.candidates is None else f"{len(rules.candidates):,} sites",
+        "Existing": counted(len(rules.existing), "station") if rules.existing else "none",
+        "Candidates": "every cell" if rules.candidates is None else counted(len(rules.candidates), "site"),
         "Excluded": "nothing" if rules.exclude is None else "some areas",
         "Terrain": "no file" if project.terrain is None else project.terrain.name,
         "Scenarios": ", ".join(f'"{scenario.name}"' for scenario in project.scenarios) or "none",
