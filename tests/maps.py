@@ -7,6 +7,7 @@ import numpy as np
 from wsplan.formats.region_reader import read_region
 from wsplan.region.geodesy import metres_per_degree
 from wsplan.region.region import Region
+from wsplan.region.sites import Site
 from wsplan.resources import SAMPLE_DIR
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -36,3 +37,20 @@ def synthetic_region(seed, rows=5, cols=5, *, channels=(22, 27, 47), pitch_m=500
         population=np.ceil(rng.lognormal(3, 1, rows * cols)),
         name=f"synthetic {seed}",
     )
+
+
+def centres(region, cells=None):
+    """Sites at the centres of some cells, or of all."""
+    cells = range(len(region)) if cells is None else cells
+    return [Site(float(region.lat[cell]), float(region.lon[cell])) for cell in cells]
+
+
+def scattered_sites(region, count, seed, *, priced=False):
+    """Seeded sites off the cell centres, with mast heights of their own."""
+    rng, grid = np.random.default_rng(seed), region.grid
+    cells = rng.choice(np.flatnonzero(region.portable.any(axis=1)), count)
+    lat, lon = grid.lat_lon(
+        grid.row[cells] + rng.uniform(-0.45, 0.45, count), grid.col[cells] + rng.uniform(-0.45, 0.45, count)
+    )
+    costs = rng.integers(2, 9, count).tolist() if priced else [None] * count
+    return [Site(lat[n], lon[n], f"tower {n}", costs[n], float(rng.integers(12, 60))) for n in range(count)]

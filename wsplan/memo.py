@@ -10,7 +10,7 @@ Value = TypeVar("Value")
 
 
 class Memo(Generic[Key, Value]):
-    """Keeps the most recently used values. No lock is held while one is computed, so work can be abandoned."""
+    """Keeps the most recently used values. No lock is held while one is computed."""
 
     def __init__(self, capacity: int) -> None:
         self._capacity = capacity

@@ -1,4 +1,4 @@
-"""The default method: swaps, started from greedy, clustering and uniform, and never worse than any of them."""
+"""The default method: swaps from greedy, clustering and uniform, and never worse than any of them."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +14,7 @@ from wsplan.placement.targets import place_by_count
 from wsplan.placement.uniform import place_uniform, spread_evenly
 from wsplan.progress import Progress, stage
 
-MOST_SHAKES = 12
+MOST_SHAKES = 16
 
 
 def place_best(problem: Problem, request: Request, progress: Progress) -> Placement:
@@ -41,15 +41,15 @@ def _improve(problem: Problem, request: Request, starts: list[Placement], progre
     scores = {start.chosen: search.offer(start, problem.reception(start.chosen)) for start in starts}
     settled = [search.descend(chosen) for chosen in sorted(scores, key=scores.__getitem__, reverse=True)]
     rng = np.random.default_rng(request.goal.seed)
-    for _ in range(MOST_SHAKES):
+    for shake in range(MOST_SHAKES):
         if search.exhausted or not search.best.chosen:
             break
-        search.descend(search.shaken(rng))
+        search.descend(search.shaken(rng), smooth_first=shake % 2 == 1)
     return replace(search.best, stopped_early=not settled[0])
 
 
 def _fewest(problem: Problem, request: Request, progress: Progress) -> Placement:
-    """From the fewest that any cheap method needs, take stations away while swaps can still meet the target."""
+    """From the fewest that a cheap method needs, take stations away while swaps still meet the target."""
     assert request.target is not None
     found = place_greedy(problem, request, stage(progress, 0, 0.3))
     for place in (cluster, spread_evenly):

@@ -96,7 +96,7 @@ class Relaxation:
     def balanced_rows(
         self, received: tuple[Ints, Floats], near: Ints | None = None, halvings: int = 10
     ) -> Ints:
-        """Bisect for the level at which each pair is served once over; only close to `near` if that is given."""
+        """Bisect for the level at which each pair is served once over, around `near` if that is given."""
         last = len(self.tables.base_nats) - 1
         row = np.zeros(self.problem.pair_count, np.intp) if near is None else near - 2 ** (halvings - 1)
         for power in reversed(range(halvings)):

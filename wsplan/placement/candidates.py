@@ -54,8 +54,9 @@ def allowed_candidates(links: LinkBudget, rules: SiteRules, existing: SiteArray)
                 warnings.append(f"Candidates {why} were left out: {names}.")
         if not on_map.any():
             raise WsplanError(
-                f"None of the {len(listed):,} candidates is on the map. {' '.join(warnings)} {links.extent_hint} "
-                "Check that the list belongs to this map, and that latitude and longitude are not swapped."
+                f"None of the {len(listed):,} candidates is on the map. {' '.join(warnings)} "
+                f"{links.extent_hint} Check that the list belongs to this map, "
+                "and that latitude and longitude are not swapped."
             )
         if 0 < (unpriced := sum(site.cost is None for site in listed)) < len(listed):
             warnings.append(f"{unpriced:,} of the candidates have no cost, and count as 1 each.")

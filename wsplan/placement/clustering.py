@@ -1,4 +1,4 @@
-"""Clustering: give each cell to its best station, move each station to its cluster's best site, and repeat."""
+"""Clustering: give each cell to its best station, move each to its cluster's best site, and repeat."""
 
 from collections.abc import Iterator
 
@@ -36,7 +36,7 @@ def cluster(problem: Problem, request: Request, count: int, allowed: Bools, prog
 def rounds(
     problem: Problem, objective: Objective, count: int, allowed: Bools, seed: int
 ) -> Iterator[tuple[int, ...]]:
-    """The stations at the start and after each round. A round that does not improve the objective is undone."""
+    """The stations at the start and after each round. A round that does not help is undone."""
     region, rng = problem.links.region, np.random.default_rng(seed)
     demand = region.weight * region.portable.any(axis=1)
     seeds_m = seed_points(region.position_m, demand, problem.existing.position_m, count, rng)
@@ -85,7 +85,7 @@ def _move(
 
 
 def _trial_sites(problem: Problem, current: int, members: Ints, most: int, rng: np.random.Generator) -> Ints:
-    """The current site and the cluster's others; of a large cluster the most promising, the nearest and a draw."""
+    """The current site and the others; of a large cluster, the most promising, the nearest and a draw."""
     if len(members) > most:
         sites_m = problem.candidates.position_m
         promising = members[np.argsort(-problem.first_gains_mbps[members], kind="stable")[: most // 3]]

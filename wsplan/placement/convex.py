@@ -141,9 +141,7 @@ def _solve(program: Any) -> list[str]:
     if program.status == cp.OPTIMAL:
         return []
     if program.status == cp.OPTIMAL_INACCURATE:
-        return [
-            f"The convex solver was stopped after {MOST_SOLVER_STEPS:,} steps, so its fractions are approximate."
-        ]
+        return [f"The convex solver was stopped after {MOST_SOLVER_STEPS:,} steps, short of the optimum."]
     raise WsplanError(f"The convex solver found no solution (status: {program.status}). Use another method.")
 
 

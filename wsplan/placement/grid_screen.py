@@ -131,6 +131,7 @@ class GridScreen:
         between_m = radii_m[:-1, None] ** (1 - along) * radii_m[1:, None] ** along
         true_db = self.links.distance_loss_db(between_m, height_m)
         excess_db = (true_db[..., :1] * (1 - along) + true_db[..., -1:] * along - true_db).max(axis=(1, 2))
+        excess_db[0] = 0  # no offset between cells lies between the first two radii
         padded_db = np.pad(excess_db, 1)
         return self.links.distance_loss_db(radii_m, height_m) - 1.1 * np.maximum(
             padded_db[:-1], padded_db[1:]
@@ -205,9 +206,9 @@ def _least_scale(grid: Grid) -> float:
 
 
 def _radii_m(lag_m: Floats, farthest_m: float, *, per_octave: int, most: int) -> Floats:
-    """The shortest distance, then a geometric series from the next one. Steps of √2 hit the first lattice points."""
+    """The shortest distance, then a geometric series from the next. Steps of √2 hit near lattice points."""
     shortest_m = lag_m.min()
-    next_m = lag_m.min(initial=2 * shortest_m + farthest_m, where=lag_m > 1.01 * shortest_m)
+    next_m = lag_m.min(initial=2 * shortest_m + farthest_m, where=lag_m > 1.0001 * shortest_m)
     steps = math.ceil(per_octave * math.log2(max(farthest_m / next_m, 1)))
     ratio = 2 ** (max(steps / (most - 2), 1) / per_octave)
     return np.concatenate([[shortest_m], next_m * ratio ** np.arange(min(steps, most - 2) + 1)])

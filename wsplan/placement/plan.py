@@ -54,7 +54,8 @@ class Plan:
     warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return f"Plan({len(self.stations)} stations, {self.mean_rate_mbps:.2f} Mbps, {self.coverage:.1%} covered)"
+        numbers = f"{self.mean_rate_mbps:.2f} Mbps, {self.coverage:.1%} covered"
+        return f"Plan({len(self.stations)} stations, {numbers})"
 
     @property
     def mean_rate_mbps(self) -> float:

@@ -176,8 +176,9 @@ class Planner:
             sites = "sites were shortlisted" if candidates.shortlisted else "sites are allowed"
             ask = f"Ask for at most {count:,}, or allow" if count else "Allow"
             raise WsplanError(
-                f"{goal.stations:,} new stations were asked for, but only {count:,} {sites} (a site needs a channel "
-                f"for a {self.model.device} device, and must be neither excluded nor taken). {ask} more sites."
+                f"{goal.stations:,} new stations were asked for, but only {count:,} {sites} "
+                f"(a site needs a channel for a {self.model.device} device, and must be neither excluded "
+                f"nor taken). {ask} more sites."
             )
         if (
             goal.budget is not None
@@ -186,7 +187,8 @@ class Planner:
             and not self.rules.existing
         ):
             raise WsplanError(
-                f"The budget of {goal.budget:,.10g} buys no station: the cheapest site costs {cheapest:,.10g}. Raise the budget."
+                f"The budget of {goal.budget:,.10g} buys no station: "
+                f"the cheapest site costs {cheapest:,.10g}. Raise the budget."
             )
 
     def _budget_warnings(self, goal: Goal, placement: Placement) -> list[str]:
@@ -195,7 +197,8 @@ class Planner:
         warnings = []
         if all(site.cost is None for site in self.rules.candidates or ()):
             warnings.append(
-                "No site has a cost, so each counts as 1. Give candidates with a cost column to plan for money."
+                "No site has a cost, so each counts as 1. "
+                "Give candidates with a cost column to plan for money."
             )
         if len(placement.chosen) == MAX_STATIONS:
             warnings.append(

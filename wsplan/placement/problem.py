@@ -95,7 +95,7 @@ class Allowance:
 
 
 class Problem:
-    """The candidates, the existing stations and the engine that scores them. Safe to share between threads."""
+    """The candidates, the existing stations and the engine that scores them. Threads may share one."""
 
     def __init__(
         self, links: LinkBudget, existing: SiteArray, candidates: SiteArray, progress: Progress = silent

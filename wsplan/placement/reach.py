@@ -59,7 +59,7 @@ class Reach:
 
 
 def ceiling_mbps(problem: Problem) -> Floats:
-    """Each cell's rate with every candidate built: exact on a small map, else the relaxation's, a little high."""
+    """Each cell's rate with every candidate built: exact on a small map, and a little high on a large."""
     if isinstance(problem.screen, ListScreen) and problem.screen.levels.size <= EXACT_LINKS:
         return problem.links.cell_mbps(problem.reception(range(len(problem.candidates))).nats)
     relaxation, received = Relaxation(problem), problem.screen.spread(np.ones(len(problem.candidates)))

@@ -54,7 +54,8 @@ def score_sites(
     warnings = list(links.warnings)
     if mute := [station for station in stations if not station.channels]:
         warnings.append(
-            f"These sites have no channel for a {model.device} device, so they serve nobody: {name_sites(mute)}."
+            f"These sites have no channel for a {model.device} device, so they serve nobody: "
+            f"{name_sites(mute)}."
         )
     return Plan(
         region=region,

@@ -1,4 +1,4 @@
-"""Screening: a quick estimate of every candidate's marginal gain, so that only the leaders are scored exactly.
+"""Screening: a quick estimate of every candidate's gain, so that only the leaders are scored exactly.
 
 A screen sums one table over all links: the row stands for what a pair already has, and the column for the
 link's mean SINR. `gain_table` is the table for a search; the upper bound brings its own.
@@ -37,7 +37,7 @@ class Screen(Protocol):
         """Never under the true sums, for a table that is rising and convex along its rows."""
 
     def spread(self, share: Floats) -> tuple[Ints, Floats]:
-        """What pairs receive from fractions of the candidates: columns (pairs, k) and the fraction at each."""
+        """What pairs receive from fractional candidates: columns (pairs, k), and the fraction at each."""
 
 
 def table_rows(pair_nats: Floats, table: Floats) -> Ints:

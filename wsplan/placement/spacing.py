@@ -16,7 +16,7 @@ def squared_distances(points_m: Floats, centres_m: Floats) -> Floats:
 def seed_points(
     points_m: Floats, weight: Floats, fixed_m: Floats, count: int, rng: np.random.Generator
 ) -> Floats:
-    """k-means++: each is drawn by weight and by squared distance from the fixed points and those before it."""
+    """k-means++: each is drawn by weight and by squared distance from the fixed and earlier points."""
     nearest_m2 = np.full(len(points_m), 1e14)
     drawn = []
     for index in range(len(fixed_m) + count):

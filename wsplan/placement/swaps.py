@@ -58,13 +58,13 @@ class SwapSearch:
             self.best, self.best_score = placement, score
         return score
 
-    def descend(self, chosen: tuple[int, ...]) -> bool:
+    def descend(self, chosen: tuple[int, ...], *, smooth_first: bool = True) -> bool:
         """Swap until no swap helps. False if the work ran out first."""
         if self.exhausted:
             return False
         state = State(chosen, self.problem.reception(chosen))
         self.offer(Placement(chosen), state.reception, margin=LEAST_IMPROVEMENT)
-        for objective in self._objectives:
+        for objective in self._objectives if smooth_first else self._objectives[-1:]:
             value, unimproved = self.problem.value(state.reception, objective), 0
             while unimproved < len(state.chosen):
                 if self.exhausted:

@@ -31,8 +31,8 @@ def level_ln_sinr(level: ArrayLike) -> Floats:
 
 
 def table_size(highest_level: float) -> int:
-    """A number of levels that holds this one, rounded up so that similar models share their tables."""
-    return (int(highest_level + LEVELS_PER_NAT / 8) // (2 * LEVELS_PER_NAT) + 1) * 2 * LEVELS_PER_NAT
+    """A number of levels with room above this one, rounded up so that similar models share tables."""
+    return (int(highest_level + LEVELS_PER_NAT / 2) // (2 * LEVELS_PER_NAT) + 1) * 2 * LEVELS_PER_NAT
 
 
 def ln_gain_step(array_size: int) -> float:

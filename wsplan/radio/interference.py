@@ -16,7 +16,8 @@ DIRECT_SUM_CELLS = 300
 def interference_w(region: Region, model: Model, frequencies_mhz: Floats) -> Floats:
     """Shape (cells, channels), measured interference included.
 
-    I[i, n] = sum over cells j of gain(n, d_ij) x area_j x density x (4 W [n in F(j)] + ratio x 40 mW [n in T(j)])
+    I[i, n] = sum over cells j of gain(n, d_ij) x area_j x density
+              x (4 W [n in F(j)] + ratio x 40 mW [n in T(j)])
     """
     per_interferer_w = DEVICE_POWER_W["fixed"] * region.free_for("fixed") + (
         model.portable_per_fixed * DEVICE_POWER_W["portable"] * region.portable

@@ -101,7 +101,7 @@ class LinkBudget:
     @property
     def extent_hint(self) -> str:
         west, south, east, north = self.region.bounds
-        return f"The map's cells span latitude {south:.4f} to {north:.4f} and longitude {west:.4f} to {east:.4f}."
+        return f"The map spans latitude {south:.4f} to {north:.4f} and longitude {west:.4f} to {east:.4f}."
 
     def distance_loss_db(self, distance_m: Floats, height_m: Floats | float) -> Floats:
         """The distance model's loss on each channel; shape (..., channels, distances)."""

@@ -1,0 +1,88 @@
+"""The FFT screen against the stored links that it stands in for."""
+
+import numpy as np
+import pytest
+
+from tests.maps import centres, scattered_sites, synthetic_region
+from wsplan import Goal, Model, Planner, UnreachableTargetError, plan
+from wsplan.placement import problem as problem_module
+from wsplan.placement.bounds import Relaxation
+from wsplan.placement.grid_screen import GridScreen
+from wsplan.placement.problem import Problem
+from wsplan.placement.screen import ListScreen
+
+MODELS = [
+    Model(),
+    Model(scheme="as", array_size=200),
+    Model(scheme="as", propagation="free-space", array_size=1),
+    Model(propagation="hata-open", fixed_per_km2=0.001, min_distance_m=30),
+    Model(device="fixed", min_distance_m=900),
+]
+
+
+@pytest.fixture
+def by_fft(monkeypatch):
+    def switch():
+        monkeypatch.setattr(problem_module, "STORED_LINKS_OF_CELLS", 0)
+        monkeypatch.setattr(problem_module, "STORED_LINKS_OF_A_LIST", 0)
+
+    return switch
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_greedy_by_fft_is_within_half_a_percent(model, by_fft):
+    region = synthetic_region(0, 22, 26)
+    stored = plan(region, stations=8, method="greedy", model=model)
+    by_fft()
+    screened = plan(region, stations=8, method="greedy", model=model)
+    assert screened.mean_rate_mbps >= 0.995 * stored.mean_rate_mbps
+    assert screened.upper_bound_mbps >= stored.mean_rate_mbps
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("off_grid", [False, True])
+@pytest.mark.parametrize("place", [{}, {"pitch_m": 9000, "lat": 62}])
+def test_the_fft_bound_is_never_under_the_direct_sum(model, off_grid, place):
+    region = synthetic_region(1, 20, 14, **place)
+    links = Planner(region, model).links
+    sites = links.locate(scattered_sites(region, 150, 0) if off_grid else centres(region))
+    problem = Problem(links, links.locate([]), sites)
+    assert isinstance(problem.screen, ListScreen)
+    relaxation = Relaxation(problem)
+    row = relaxation.balanced_rows(problem.screen.spread(np.full(len(sites), 0.05)))
+    direct = problem.screen.gains(relaxation.tables.term_nats, row)
+    at_most = GridScreen(links, sites).gains_at_most(relaxation.tables.term_nats, row)
+    assert (at_most >= direct * (1 - 1e-5)).all()
+    assert off_grid or place or at_most.max() < 1.06 * direct.max()
+
+
+@pytest.mark.parametrize("goal", [{"stations": 6, "objective": "coverage"}, {"budget": 25}])
+def test_best_by_fft_with_listed_sites(goal, by_fft):
+    region = synthetic_region(2, 18, 18)
+    existing, *candidates = scattered_sites(region, 200, 3, priced=True)
+    stored = plan(region, existing=[existing], candidates=candidates, **goal)
+    by_fft()
+    screened = plan(region, existing=[existing], candidates=candidates, **goal)
+    measure = "coverage" if "objective" in goal else "mean_rate_mbps"
+    assert getattr(screened, measure) >= 0.95 * getattr(stored, measure)
+
+
+@pytest.mark.parametrize("scheme", ["mrt", "as"])
+def test_the_ceiling_of_a_large_map_is_a_little_high(scheme, by_fft):
+    region, model = synthetic_region(3, 16, 16), Model(scheme=scheme)
+    exact = Planner(region, model).reach()
+    by_fft()
+    planner = Planner(region, model)
+    assert exact.mean_rate_mbps <= planner.reach().mean_rate_mbps <= 1.06 * exact.mean_rate_mbps
+    with pytest.raises(UnreachableTargetError, match="at most"):
+        planner.plan(Goal(target_mbps=1.1 * exact.mean_rate_mbps))
+
+
+def test_a_search_that_runs_out_of_work_says_so(monkeypatch):
+    region = synthetic_region(4, 8, 8)
+    assert not plan(region, stations=4).stopped_early
+    for limit in ("SEARCH_WORK", "FEWEST_STEPS_PER_STATION", "FEWEST_STEPS"):
+        monkeypatch.setattr(f"wsplan.placement.swaps.{limit}", 0)
+    cut_short = plan(region, stations=4)
+    assert cut_short.stopped_early
+    assert cut_short.mean_rate_mbps >= plan(region, stations=4, method="greedy").mean_rate_mbps
