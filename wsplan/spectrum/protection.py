@@ -120,7 +120,8 @@ def blocks_at(position_m: Floats, incumbents: Iterable[Incumbent], rules: RuleSe
                     for channel in limit.channels
                 ]
     ranked.sort(key=lambda entry: (DEVICES.index(entry[1].device), entry[1].channel, entry[0]))
-    return [block for _, block in ranked]
+    # The FCC lists some transmitters twice, under two services.
+    return list({(block.device, block.channel, block.reason): block for _, block in ranked}.values())
 
 
 def _limits(channel: int, separations: dict[str, Separation], rules: RuleSet) -> Iterator[Limit]:

@@ -5,8 +5,8 @@ from typing import Literal
 from wsplan.parameters import Parameters, parameter
 
 ESTIMATE_CAVEAT = (
-    "An estimate for planning, not a database's permission to transmit: it leaves out wireless microphones, "
-    "registered receive sites, land-mobile waivers and any station that the list lacks."
+    "An estimate for planning, not a permit: it leaves out wireless microphones, registered receive sites, "
+    "land-mobile waivers and unlisted stations."
 )
 
 

@@ -18,7 +18,7 @@ IS_DIGITAL = dict.fromkeys(
 ) | dict.fromkeys(("TV", "TX", "CA", "TS", "TB", "ACA", "LPA", "LPX"), False)
 NOT_ON_AIR = ("APP", "CP", "CP MOD", "MOD", "AMD")
 """Applications and construction permits."""
-NOT_PROTECTED = "That station is not protected."
+NOT_PROTECTED = "It was skipped, so its channel may look free."
 REPACK_COLUMNS = ("FacID", "Call", "Ch", "St", "Lat", "Lon", "RCAMSL", "HAAT", "ERP", "DA")
 
 _TV_QUERY_LINE = re.compile(r"^\s*\|(?:[^|\n]*\|){18}\s*[NS]\s*\|", re.MULTILINE)
@@ -49,7 +49,7 @@ def read_tv_query(name: str, text: str, notes: list[str]) -> list[Transmitter]:
         if not (line := re.sub(r"^(\s*<[^|]*>)+", "", line)).strip():
             continue
         fields = [field.strip() for field in line.split("|")]
-        with bad_lines.at(line_number):
+        with bad_lines.at(line_number, "".join(fields[1:2])):
             if len(fields) < 28:
                 raise ValueError(f"it has {len(fields)} fields, too few for a TV Query row")
             if fields[9].upper() in NOT_ON_AIR:
@@ -98,7 +98,7 @@ def read_repack(table: Table, notes: list[str]) -> list[Transmitter]:
     transmitters, bad_lines = [], BadLines(table.name)
     for line_number, *values in zip(table.row_numbers, *columns, strict=True):
         facility, call_sign, channel, state, lat, lon, above_sea, haat, erp, antenna = map(str.strip, values)
-        with bad_lines.at(line_number):
+        with bad_lines.at(line_number, call_sign):
             transmitters.append(
                 Transmitter(
                     call_sign=call_sign,

@@ -78,11 +78,11 @@ class BadLines:
     problems: dict[int, str] = field(default_factory=dict)
 
     @contextmanager
-    def at(self, number: int) -> Iterator[None]:
+    def at(self, number: int, station: str = "") -> Iterator[None]:
         try:
             yield
         except ValueError as error:
-            self.problems[number] = str(error)
+            self.problems[number] = f"{error} (station {quote(station)})" if station else str(error)
 
     def report(self, notes: list[str], *, read: int, consequence: str) -> None:
         """Add a note for the bad lines; raise if they are most of the file."""
