@@ -15,7 +15,7 @@ from wsplan.network.traffic import counts_people
 
 LAYERS = {
     "Busy-hour rate": busy_layers.busy_rate_layer,
-    "Rate alone": lambda busy: rate_layer(busy.plan),
+    "Lone-user rate": lambda busy: rate_layer(busy.plan),
     "Load": busy_layers.load_layer,
     "Channels": busy_layers.channel_plan_layer,
     "Own interference": busy_layers.interference_loss_layer,
@@ -39,13 +39,13 @@ def headline(busy: BusyHour) -> None:
         (
             "Mean rate per user",
             f"{busy.mean_rate_mbps:,.2f} Mbps",
-            f"{plan.mean_rate_mbps:,.2f} Mbps alone",
+            f"{plan.mean_rate_mbps:,.2f} Mbps for a lone user",
             "With each station shared among its active users, and disturbed by the other stations.",
         ),
         (
             f"People at {threshold} or more",
             f"{busy.coverage:.0%}",
-            f"{plan.coverage:.0%} alone",
+            f"{plan.coverage:.0%} for a lone user",
             "The share of all people whose mean busy-hour rate reaches the threshold.",
         ),
         (
@@ -115,7 +115,7 @@ with map_column:
     )
 with side:
     if busy.overloaded:
-        st.warning(plain(busy.describe_overload()) + " Add stations there, or devices to each.")
+        st.warning(plain(busy.describe_overload()) + " Add stations near them.")
     if busy.stations:
         st.caption(plain(f"{busy.describe_interference()} {busy.describe_channels()}"))
     st.download_button(

@@ -20,11 +20,11 @@ MOST_KEPT_OUTCOMES = 2000
 MOST_CELL_RUNS_UNASKED = 30_000
 NOTHING = ""
 SUGGESTED_VALUES = {
-    "stations": "2:10:2",
+    "stations": "2, 4, 6, 8",
     "target_mbps": "2, 5, 10, 20",
-    "target_coverage": "0.5:0.9:0.1",
-    "budget": "2:10:2",
-    "seed": "0:4",
+    "target_coverage": "0.5, 0.6, 0.7, 0.8, 0.9",
+    "budget": "2, 4, 6, 8",
+    "seed": "0, 1, 2, 3",
     "array_size": "4, 16, 64",
     "fixed_per_km2": "0.001, 0.01, 0.05, 0.2",
     "portable_per_fixed": "1, 10, 40, 100",
@@ -36,7 +36,7 @@ SUGGESTED_VALUES = {
     "use_terrain": "no, yes",
     "take_up": "0.02, 0.05, 0.1, 0.2",
     "contention": "10, 20, 50, 100",
-    "channels_per_station": "1:4",
+    "channels_per_station": "1, 2, 3, 4",
     "people_per_km2": "10, 100, 1000",
 }
 

@@ -14,7 +14,7 @@ def type_values(page, label, text):
 def test_the_chart_follows_the_grid_and_the_results_download(app, page):
     driver.open_page(page, app, "sensitivity")
     points = page.get_by_test_id("stVegaLiteChart").locator("[aria-roledescription=point]")
-    points.nth(14).wait_for()
+    points.nth(11).wait_for()
 
     type_values(page, "New stations: values", "2, many")
     page.get_by_text("cannot be 'many'").wait_for()

@@ -36,20 +36,21 @@ def every_channel_plan(plan, limit):
     return [np.array(choice) for choice in itertools.product(*options)]
 
 
-@pytest.mark.parametrize("limit", [None, 1, 2])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_assignment_matches_brute_force(seed, limit):
+def test_the_assignment_matches_brute_force(seed):
     region = open_region(4, 5, channels=(22, 27, 47))
     rng = np.random.default_rng(seed)
     region = replace(region, population=rng.lognormal(4, 1, len(region)))
     model = QUIET.replace(array_size=[1, 4, 16][seed % 3], propagation=["free-space", "hata-open"][seed % 2])
     plan, links = network(region, rng.choice(len(region), 3, replace=False), model)
-    settings = BUSY.replace(channels_per_station=limit)
-    best = max(
-        geometric_mean_mbps(score_channels(plan, assigned, settings, links=links))
-        for assigned in every_channel_plan(plan, limit or 3)
-    )
-    assert geometric_mean_mbps(busy_hour(plan, settings, links=links)) == pytest.approx(best, rel=0.005)
+    scored = [
+        (assigned.sum(axis=1).max(), geometric_mean_mbps(score_channels(plan, assigned, BUSY, links=links)))
+        for assigned in every_channel_plan(plan, 3)
+    ]
+    for limit in (None, 1, 2):
+        best = max(rate_mbps for most_channels, rate_mbps in scored if most_channels <= (limit or 3))
+        busy = busy_hour(plan, BUSY.replace(channels_per_station=limit), links=links)
+        assert geometric_mean_mbps(busy) == pytest.approx(best, rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -36,7 +36,7 @@ def test_rates_agree_with_a_simulation(model, stations, settings):
     cells = np.flatnonzero(busy.serving_station >= 0)[::2]
     simulated = simulate_rates_mbps(busy, links, cells, slots=30_000)
     assert busy.interference_loss > 0.02
-    assert busy.cell_rate_mbps[cells] == pytest.approx(simulated, rel=0.03)
+    assert busy.cell_rate_mbps[cells] == pytest.approx(simulated, rel=0.015)
     assert busy.cell_rate_mbps[cells].mean() == pytest.approx(simulated.mean(), rel=0.01)
 
 

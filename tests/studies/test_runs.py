@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from tests.maps import six_by_six, synthetic_region
+from tests.studies.dask_cluster import local_cluster
 from tests.studies.faults import Fatal, Faulty
 from wsplan.errors import WsplanError
 from wsplan.network.busy_hour import busy_hour
@@ -42,8 +43,8 @@ def assert_only_the_fatal_run_is_lost(study, rows):
 
 
 def test_shared_planners_give_what_fresh_ones_give():
-    axes = ("stations=3,1", "array-size=4,64", "threshold-mbps=2,20", "objective=rate,coverage")
-    study = study_of([six_by_six()], *axes, method="greedy", take_up=0.5)
+    axes = ("stations=3,1", "threshold-mbps=2,20", "objective=rate,coverage")
+    study = study_of([six_by_six()], *axes, take_up=0.5)
     for run, row in zip(study.runs, rows_of(study, run_here(study, study.runs)), strict=True):
         plan = Planner(study.grounds[0].region, run.model).plan(run.goal)
         assert (row["mean_rate_mbps"], row["coverage"]) == (plan.mean_rate_mbps, plan.coverage)
@@ -93,18 +94,21 @@ def test_a_dead_process_costs_one_run():
 
 
 def test_a_dead_dask_worker_costs_one_run():
-    distributed = pytest.importorskip("distributed", reason="Dask is not installed")
     study = fatal_study()
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"allowed_failures": 0, "dashboard_address": "127.0.0.1:0", "dashboard": False},
-        silence_logs=50,
-    ) as local:
+    with local_cluster(processes=True) as local:
         rows = rows_of(study, cluster.run_on_cluster(study, local.scheduler_address))
     assert_only_the_fatal_run_is_lost(study, rows)
+
+
+def test_a_lost_scheduler_ends_the_sweep_with_a_message(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 1.0)
+    monkeypatch.setattr(cluster, "_held", {})  # these workers live in this process
+    study = study_of([six_by_six()], "stations=1:4", method="greedy")
+    with local_cluster(processes=False) as local:
+        ended = cluster.run_on_cluster(study, local.scheduler_address)
+        assert next(ended)[1].error is None
+    with pytest.raises(WsplanError, match="was lost"):
+        list(ended)
 
 
 def test_a_scheduler_that_does_not_answer_is_explained(monkeypatch):

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 import rasterio
 from click.testing import CliRunner
-from rasterio.transform import from_bounds
 
 from tests.maps import FIXTURES, six_by_six
+from tests.studies.dask_cluster import local_cluster
 from tests.studies.faults import Slow
 from wsplan.cli import main, options, sweep
 from wsplan.studies import cluster
@@ -54,23 +54,14 @@ def test_two_maps_in_two_processes_give_the_rows_in_order(tmp_path, monkeypatch)
 
 
 def test_a_dask_cluster_gives_the_same_file(tmp_path, no_processes):
-    distributed = pytest.importorskip("distributed", reason="Dask is not installed")
     arguments = ("sweep", MAP, "--vary", "target-mbps=5,9000,12", "--vary", "scheme=mrt,as", "--out")
     run(*arguments, tmp_path / "here.csv")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-    ) as local:
+    with local_cluster(processes=False, workers=2) as local:
         result = run(*arguments, tmp_path / "there.csv", "--scheduler", local.scheduler_address)
     assert [row["status"] for row in read(tmp_path / "there.csv")] == ["ok"] * 2 + ["failed"] * 2 + ["ok"] * 2
     assert read(tmp_path / "there.csv") == read(tmp_path / "here.csv")
     assert "target-mbps=9000 scheme=as" in result.stderr
-    assert not cluster._runners
+    assert not cluster._held
 
 
 def test_site_rules_and_the_busy_hour_apply_as_in_plan(tmp_path, no_processes):
@@ -90,7 +81,7 @@ def test_a_terrain_file_reaches_the_workers(tmp_path):
     west, south, east, north = region.bounds
     ridge = np.zeros((60, 60), "float32")
     ridge[:, 28:32] = 150
-    transform = from_bounds(west - 0.01, south - 0.01, east + 0.01, north + 0.01, 60, 60)
+    transform = rasterio.Affine(0.001, 0, (west + east) / 2 - 0.03, 0, -0.001, (south + north) / 2 + 0.03)
     shape = {"width": 60, "height": 60, "count": 1, "dtype": "float32"}
     with rasterio.open(tmp_path / "ridge.tif", "w", crs="EPSG:4326", transform=transform, **shape) as file:
         file.write(ridge, 1)

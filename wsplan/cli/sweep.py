@@ -91,7 +91,7 @@ def command(
     if len(failed) == len(rows):
         raise WsplanError(f"Every run failed. {_describe_run(study, failed[0])}: {failed[0]['error']}")
     warnings += dict.fromkeys(warning for row in rows for warning in row["warnings"])
-    warnings += [f"Failed: {_describe_run(study, row)}: {row['error']}" for row in failed]
+    warnings += [f"No plan for {_describe_run(study, row)}: {row['error']}" for row in failed]
     not_run = len(rows) - len(results.outcomes)
     result = {"runs": rows, "failed": len(failed), "not_run": not_run, "warnings": warnings}
     emit(result, [*_table(study, rows), LONE_USER_CAVEAT], as_json=as_json, warnings=warnings)

@@ -53,7 +53,8 @@ def survey(
         cells = np.flatnonzero((traffic.serving == station) & (cell_weight > 0))
         codes = (traffic.user_channels[cells] & allowed[station]) @ channel_bits
         distinct, group = np.unique(codes, return_inverse=True)
-        needs.append(((distinct[:, None] & channel_bits) > 0, np.bincount(group, cell_weight[cells])))
+        people = np.bincount(group, cell_weight[cells]).astype(float)
+        needs.append(((distinct[:, None] & channel_bits) > 0, people))
         # In this order the sample is spread over channel sets and over the ground, whatever the file's order.
         cells = cells[np.lexsort((grid.col[cells], grid.row[cells], codes))]
         chosen, weight = _systematic_sample(cell_weight[cells], per_station)

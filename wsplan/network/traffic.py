@@ -41,7 +41,7 @@ class Traffic:
 
     def per_station(self, cell_values: Floats) -> Floats:
         """A quantity summed over each station's cells."""
-        return np.bincount(self.serving + 1, cell_values, minlength=self.stations + 1)[1:]
+        return np.bincount(self.serving + 1, cell_values, minlength=self.stations + 1)[1:].astype(float)
 
     @cached_property
     def station_users(self) -> Floats:

@@ -1,6 +1,5 @@
 """Carrying out runs on an existing Dask cluster."""
 
-import itertools
 import pickle
 import uuid
 from collections.abc import Generator, Iterator
@@ -20,8 +19,8 @@ if TYPE_CHECKING:
 
 CONNECT_TIMEOUT_S = 10.0
 
-# On a worker: the runner of each (study, lane), so that a planner outlives a task.
-_runners: dict[tuple[str, int], Runner] = {}
+# On a worker: for each (study, lane), the map's number, the map and the runner, which outlive a task.
+_held: dict[tuple[str, int], tuple[int, Ground, Runner]] = {}
 
 
 def run_on_cluster(
@@ -66,56 +65,92 @@ def _connect(address: str) -> "Client":
 def _run_lanes(
     client: "Client", study: Study, token: str, progress: Progress
 ) -> Iterator[tuple[Run, Outcome]]:
-    """Keep one run in flight for each thread of the cluster. A lane stays on its planner's worker."""
-    import dask
-    from distributed import KilledWorker, wait
+    """Keep one run in flight for each thread of the cluster."""
+    from distributed import wait
 
-    # A task, unlike scattered data, is made again when the worker that held it dies.
-    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
-        grounds = [client.submit(pickle.loads, pickle.dumps(ground), pure=False) for ground in study.grounds]
     backlog = Backlog(study.runs)
-    in_flight: dict[int, tuple[Run, Future]] = {}
-    last_worker: dict[int, str] = {}
+    lanes: list[_Lane] = []
     while backlog.ended < backlog.total:
         threads = sum(client.nthreads().values())
-        free_lanes = (lane for lane in itertools.count() if lane not in in_flight)
         # One run waits even on an empty cluster, which tells an adaptive one to start a worker.
-        while backlog and len(in_flight) < max(threads, 1):
-            lane = next(free_lanes)
-            run = backlog.take(lane)
-            where: dict[str, Any] = {}
-            if lane in last_worker:
-                where = {"workers": [last_worker[lane]], "allow_other_workers": True}
-            arguments = (grounds[run.ground], run, token, lane, __version__)
-            in_flight[lane] = run, client.submit(_carry_out, *arguments, pure=False, **where)
+        while len(lanes) < max(threads, 1):
+            lanes.append(_Lane(client, study, (token, len(lanes))))
+        for lane in lanes[: max(threads, 1)]:
+            if lane.future is None and backlog:
+                lane.start(backlog.take(lane))
         backlog.report(progress, "" if threads else "; waiting for the cluster to have a worker")
         with suppress(TimeoutError, CancelledError), client.as_current():
-            wait([future for _, future in in_flight.values()], POLL_S, return_when="FIRST_COMPLETED")
-        for lane, (run, future) in list(in_flight.items()):
-            if not future.done():
-                continue
-            try:
-                outcome, last_worker[lane] = future.result()
-            except KilledWorker:
-                outcome = Outcome(error=WORKER_DIED)
-            except Exception as error:
-                if client.status != "running":
-                    raise
-                outcome = failure(error)
-            del in_flight[lane]
-            backlog.ended += 1
-            yield run, outcome
+            wait([lane.future for lane in lanes if lane.future], POLL_S, return_when="FIRST_COMPLETED")
+        for lane in lanes:
+            if ended := lane.collect():
+                backlog.ended += 1
+                yield ended
 
 
-def _carry_out(ground: Ground, run: Run, token: str, lane: int, version: str) -> tuple[Outcome, str]:
+class _Lane:
+    """Runs in turn, sent back to the worker that has their map and planner.
+
+    No task depends on another, so a dead worker cannot take other runs with it.
+    """
+
+    def __init__(self, client: "Client", study: Study, key: tuple[str, int]) -> None:
+        self._client, self._study, self._key = client, study, key
+        self._worker: str | None = None
+        self._ground_sent: int | None = None
+        self.future: Future | None = None
+
+    def start(self, run: Run) -> None:
+        import dask
+
+        packed = None if run.ground == self._ground_sent else pickle.dumps(self._study.grounds[run.ground])
+        where: dict[str, Any] = (
+            {"workers": [self._worker], "allow_other_workers": True} if self._worker else {}
+        )
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
+            self.future = self._client.submit(
+                _carry_out, self._key, run, packed, __version__, pure=False, **where
+            )
+        self._run, self._ground_sent = run, run.ground
+
+    def collect(self) -> tuple[Run, Outcome] | None:
+        """The run in flight, if it has ended."""
+        from distributed import KilledWorker
+
+        if self.future is None or not self.future.done():
+            return None
+        future, self.future = self.future, None
+        try:
+            outcome, self._worker = future.result()
+        except KilledWorker:
+            outcome = Outcome(error=WORKER_DIED)
+        except Exception as error:
+            if self._client.status != "running":
+                raise
+            outcome = failure(error)
+        if outcome is None:
+            self._ground_sent = None
+            self.start(self._run)
+            return None
+        return self._run, outcome
+
+
+def _carry_out(
+    key: tuple[str, int], run: Run, packed: bytes | None, version: str
+) -> tuple[Outcome | None, str]:
+    """The outcome, or None if this worker lacks the map; and the worker's address."""
     from distributed import get_worker
 
     if version != __version__:
         raise WsplanError(f"A worker has wsplan {__version__}. Install wsplan {version} on every worker.")
-    return _runners.setdefault((token, lane), Runner()).outcome(ground, run), get_worker().address
+    if packed is not None:
+        _held[key] = run.ground, pickle.loads(packed), Runner()
+    if key not in _held or _held[key][0] != run.ground:
+        return None, get_worker().address
+    _, ground, runner = _held[key]
+    return runner.outcome(ground, run), get_worker().address
 
 
 def _forget(token: str) -> None:
-    for key in list(_runners):
+    for key in list(_held):
         if key[0] == token:
-            del _runners[key]
+            del _held[key]
