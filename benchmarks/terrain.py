@@ -106,7 +106,7 @@ def itm_seconds_per_path(region: Region, terrain: Terrain, sites: SiteArray) -> 
 
 def print_coverage(region: Region, terrain: Terrain) -> None:
     print(f"\nPeople covered by `best` with the coverage objective, scored with {TILE}\n")
-    print("| Settings | Stations | Blind plan's own claim | Blind | Map's elevations | Aware |")
+    print("| Settings | Stations | A blind plan promises | Blind plan | On `elevation_m` | On the tile |")
     print("|---|---|---|---|---|---|")
     for label, model in (("Defaults", Model()), ("Countryside", COUNTRYSIDE)):
         aware = Planner(region, model, terrain=terrain)

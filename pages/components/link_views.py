@@ -89,11 +89,12 @@ def profile_chart(profile: Profile, frequency_mhz: float, *, height: int) -> alt
 
 def sight_in_words(profile: Profile) -> str:
     worst = int(profile.clearance_m.argmin())
+    bulge = f"The Earth's bulge is {profile.bulge_m.max():,.1f} m at mid-path."
     if profile.in_sight:
-        return "Nothing blocks the line of sight."
+        return f"Nothing blocks the line of sight. {bulge}"
     return (
         f"The ground rises {-profile.clearance_m[worst]:,.1f} m through the line of sight, "
-        f"{profile.along_m[worst] / 1000:.1f} km from the station."
+        f"{profile.along_m[worst] / 1000:.1f} km from the station. {bulge}"
     )
 
 
