@@ -27,7 +27,6 @@ with message, user_errors():
 
 with map_side:
     plan_map.show_plan_map(plan, layer, channel, clickable=plan is not None and tool != editor.LOOK)
-    st.caption(plain(" ".join(state.region().origin[:1])))
 
 with numbers:
     if plan is not None:

@@ -14,7 +14,7 @@ from wsplan.placement.reach import REASONS
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
 
 KEY = "plan"
-HEIGHT_PX = 530
+HEIGHT_PX = 545
 PLAN_LAYERS: dict[str, Callable[[Plan], CellLayer]] = {
     "Rate": layers.rate_layer,
     "Covered or not": layers.coverage_layer,

@@ -9,7 +9,7 @@ from wsplan.display.colours import CATEGORIES
 from wsplan.display.layers import rate_limits_mbps
 from wsplan.placement.plan import Plan
 
-HEIGHT_PX = 280
+HEIGHT_PX = 380
 _RATE_POINTS = 120
 _SHARE_AXIS = alt.Axis(format=".0%")
 _SHARE_SCALE = alt.Scale(domain=[0, 1])
@@ -85,13 +85,15 @@ def _lines(
     places = [list(names or drawn).index(name) for name in drawn]
     colour = alt.Scale(domain=drawn, range=[CATEGORIES[place % len(CATEGORIES)] for place in places])
     dash = alt.Scale(domain=drawn, range=[_DASHES[place % len(_DASHES)] for place in places])
-    legend = alt.Legend(title=None, orient="bottom", columns=3, symbolType="circle", labelLimit=200)
+    legend = alt.Legend(
+        title=None, orient="bottom", columns=2, symbolType="stroke", symbolSize=300, labelLimit=200, offset=4
+    )
     # As plain values, the rows skip Altair's check of each one against its schema.
     return (
         alt.Chart({"values": rows}, height=HEIGHT_PX)
-        .mark_line(point=point)
+        .mark_line(point={"size": 18} if point else False)
         .encode(
             color=alt.Color("plan:N", scale=colour, legend=legend),
-            strokeDash=alt.StrokeDash("plan:N", scale=dash, legend=None),
+            strokeDash=alt.StrokeDash("plan:N", scale=dash, legend=legend),
         )
     )

@@ -1,0 +1,208 @@
+"""Time the dashboard in a real browser, and check a 100,000-cell map and five tabs at once.
+
+    python benchmarks/browser.py [small] [large] [huge] [tabs]
+
+It needs the dev extra and Chromium. WebGL runs in software, so a computer with a GPU draws faster.
+"""
+
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Page, sync_playwright
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from tests.browser import driver
+from wsplan.formats.plan_words import mbps
+from wsplan.formats.region_reader import read_region
+from wsplan.formats.region_writer import region_csv
+from wsplan.placement.goal import Goal
+from wsplan.placement.planner import Planner
+from wsplan.radio.model import Model
+from wsplan.region.geodesy import metres_per_degree
+from wsplan.region.region import Region
+from wsplan.samples import SAMPLES, load_sample
+
+SMALL, LARGE = "sayreville_nj_2013", "central_jersey_2013"
+DEVICES = "Devices per station"
+LONGEST_WAIT_MS = 900_000
+
+# From the key or click that commits a change to the end of the frame that draws the new picture.
+WATCH_MAP = """(chart) => {
+  const {deck} = chart.mapOverlay;
+  const cells = () => deck.layerManager.getLayers().find((layer) => layer.id === "cells");
+  const old = cells().props.image;
+  let changedMs;
+  for (const type of ["keydown", "click"]) {
+    document.addEventListener(type, (event) => (changedMs = event.timeStamp), {once: true, capture: true});
+  }
+  window.newMapS = new Promise((resolve) => {
+    const check = () => {
+      if (cells().props.image === old || !cells().isLoaded) return requestAnimationFrame(check);
+      deck.redraw("timed");
+      const gl = deck.device.gl;  // reading a pixel waits for the drawing to end
+      gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+      resolve((performance.now() - changedMs) / 1000);
+    };
+    check();
+  });
+}"""
+
+
+def seconds_to_new_map(page: Page, change: Callable[[], None]) -> float:
+    runs_before = page.evaluate("window.runsEnded")
+    driver.the_map(page).evaluate(WATCH_MAP)
+    change()
+    seconds = page.evaluate("window.newMapS")
+    driver.settle(page, runs_before)
+    page.wait_for_timeout(500)
+    return seconds
+
+
+def time_number(page: Page, label: str, value: float) -> float:
+    field = page.get_by_role("spinbutton", name=label)
+    field.fill(str(value))
+    return seconds_to_new_map(page, lambda: field.press("Enter"))
+
+
+def time_layer(page: Page, name: str) -> float:
+    page.get_by_role("combobox", name="Layer").click()
+    option = page.get_by_role("option", name=name, exact=True)
+    option.wait_for()
+    return seconds_to_new_map(page, option.click)
+
+
+def report(what: str, seconds: list[float]) -> None:
+    spread = f"  ({min(seconds):.2f}-{max(seconds):.2f}, {len(seconds)} changes)" if len(seconds) > 1 else ""
+    print(f"  {what:<44}{statistics.median(seconds):6.2f} s{spread}", flush=True)
+
+
+def controls(page: Page, app: str, sample: str) -> None:
+    print(f"{sample}, {len(load_sample(sample)):,} cells, 5 stations: median time to the new map")
+    driver.open_page(page, app, "region")
+    driver.choose(page, "Sample map", SAMPLES[sample].title)
+    driver.go_to(page, "Plan")
+    driver.wait_for_map(page)
+    report("devices per station, best", [time_number(page, DEVICES, n) for n in (8, 12, 20, 24, 32)])
+    driver.choose(page, "Method", "Greedy")
+    report("devices per station, greedy", [time_number(page, DEVICES, n) for n in (9, 13, 21, 25, 16)])
+    report("one more greedy station", [time_number(page, "New stations", n) for n in (6, 7, 8)])
+    report("layer", [time_layer(page, name) for name in ("People", "Serving station", "Covered or not")])
+    report("threshold", [time_number(page, "Covered from", rate) for rate in (5, 10, 20)])
+
+
+def synthetic_map(rows: int, cols: int) -> Region:
+    """Twelve channels that come and go in broad waves, and scattered people."""
+    rng = np.random.default_rng(0)
+    row, col = np.divmod(np.arange(rows * cols), cols)
+    waves = np.stack([row, col], axis=1) @ rng.normal(0, 0.015, (2, 12)) + rng.uniform(0, 6.3, 12)
+    lat_m, lon_m = metres_per_degree(41)
+    return Region(
+        lat=40.4 + row * 500 / lat_m,
+        lon=-77 + col * 500 / lon_m,
+        channels=tuple(range(21, 33)),
+        portable=np.sin(waves) > 0,
+        population=np.ceil(rng.lognormal(3, 1, rows * cols)),
+    )
+
+
+def huge(page: Page, app: str) -> None:
+    print("synthetic, 100,000 cells, 5 stations, greedy")
+    driver.open_page(page, app)
+    driver.choose(page, "Method", "Greedy")
+    driver.go_to(page, "Region")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "synthetic.csv"
+        path.write_bytes(region_csv(synthetic_map(250, 400)))
+        region = read_region(path)
+        start_s = time.perf_counter()
+        driver.upload(page, path)
+        driver.wait_for_map(page)
+    report("upload to the Region page's map", [time.perf_counter() - start_s])
+    start_s = time.perf_counter()
+    driver.go_to(page, "Plan")
+    picture = driver.wait_for_map(page)
+    report("first plan and its map", [time.perf_counter() - start_s])
+    report("layer", [time_layer(page, name) for name in ("People", "Free channels", "Rate")])
+
+    box = driver.the_map(page).bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for _ in range(3):
+        page.mouse.move(x, y)
+        page.get_by_role("button", name="Zoom in").first.dispatch_event("click")
+        picture = driver.wait_for_map(page, unlike=picture)
+    page.mouse.down()
+    start_s = time.perf_counter()
+    page.mouse.move(x + 100, y + 60, steps=10)
+    page.mouse.up()
+    driver.wait_for_map(page, unlike=picture)
+    report("a drag of ten steps, and a screenshot", [time.perf_counter() - start_s])
+
+    near_middle = np.hypot(region.grid.row - 125, region.grid.col - 200) < 6
+    cell = int(np.flatnonzero(near_middle & region.portable.any(axis=1))[0])
+    lat, lon = region.lat[cell], region.lon[cell]
+    assert region.population is not None
+    said = driver.tooltip(page, lat, lon)
+    assert f"People in the cell {region.population[cell]:,.0f}\n" in said, said
+    with driver.rerun(page):
+        page.get_by_role("radio", name="Add").click()
+    point = driver.map_point(page, lat, lon)
+    report("a click that adds a station", [seconds_to_new_map(page, lambda: page.mouse.click(*point))])
+    assert driver.metric(page, "Stations") == "6"
+    print("  it draws, zooms and pans, and the tooltip names the right cell")
+
+    field = page.get_by_role("spinbutton", name=DEVICES)
+    field.fill("40")
+    field.press("Enter")
+    field = page.get_by_role("spinbutton", name="New stations")
+    field.fill("200")
+    field.press("Enter")
+    page.get_by_test_id("stProgress").wait_for()
+    report("200 stations abandoned for 1", [time_number(page, "New stations", 1)])
+    assert driver.metric(page, "Stations") == "1"
+
+
+def five_tabs(context: Any, app: str) -> None:
+    print(f"five tabs on {SMALL}, each with its own array size")
+    sizes, region = (2, 4, 8, 32, 64), load_sample(SMALL)
+    expected = [Planner(region, Model(array_size=size)).plan(Goal(stations=5)) for size in sizes]
+    tabs = [context.new_page() for _ in sizes]
+    for tab, size in zip(tabs, sizes, strict=True):
+        driver.open_page(tab, app)
+        driver.wait_for_map(tab)
+        tab.get_by_role("spinbutton", name=DEVICES).fill(str(size))
+    runs_before = [tab.evaluate("window.runsEnded") for tab in tabs]
+    start_s = time.perf_counter()
+    for tab in tabs:
+        tab.keyboard.press("Enter")
+    for tab, runs, plan in zip(tabs, runs_before, expected, strict=True):
+        driver.settle(tab, runs)
+        assert driver.metric(tab, "Mean rate") == mbps(plan.mean_rate_mbps)
+    report("all five show their own, right answer", [time.perf_counter() - start_s])
+
+
+def main() -> None:
+    parts: dict[str, Callable[[Any, str], None]] = {
+        "small": lambda context, app: controls(context.new_page(), app, SMALL),
+        "large": lambda context, app: controls(context.new_page(), app, LARGE),
+        "huge": lambda context, app: huge(context.new_page(), app),
+        "tabs": five_tabs,
+    }
+    if set(sys.argv[1:]) - set(parts):
+        sys.exit(__doc__)
+    with driver.serve() as app, sync_playwright() as playwright:
+        browser = driver.launch(playwright)
+        for name in sys.argv[1:] or parts:
+            with driver.new_context(browser) as context:
+                context.set_default_timeout(LONGEST_WAIT_MS)
+                parts[name](context, app)
+
+
+if __name__ == "__main__":
+    main()
