@@ -6,9 +6,11 @@ import numpy as np
 import streamlit as st
 
 from pages.components import controls, state
-from pages.components.map_view import show_legend, show_map
 from pages.components.messages import plain, show_warnings, user_errors
 from wsplan.display import charts, layers, tables
+from wsplan.display.legend import legend_html
+from wsplan.display.raster import map_frame
+from wsplan.display.thumbnail import thumbnail_svg
 from wsplan.errors import WsplanError
 from wsplan.formats.plan_words import EARLY_STOP
 from wsplan.placement.goal import Goal
@@ -55,10 +57,10 @@ if not plans:
 limits_mbps = layers.rate_limits_mbps(list(plans.values()))
 for column, (name, plan) in zip(st.columns(len(plans), gap="xsmall"), plans.items(), strict=True):
     with column.container(gap="xxsmall"):
-        st.markdown(f"**{Goal.specs()['method'].choices[METHODS[name]]}**")
+        st.markdown(f"**{name}**")
         layer = layers.rate_layer(plan, limits_mbps)
-        show_map(region, layer, key=f"compare_{name}", stations=plan.stations, height=260, legend=False)
-show_legend(region, layer)
+        st.image(thumbnail_svg(map_frame(region), layer, plan.stations), width=300)
+st.html(legend_html(layer))
 
 st.dataframe({"Method": list(plans)} | tables.statistics(plans), hide_index=True)
 by_hand = " Edits by hand are left out." if state.draft().sites is not None or state.draft().locked else ""

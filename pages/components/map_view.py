@@ -23,8 +23,6 @@ from wsplan.region.sites import Site
 
 _HERE = Path(__file__).parent
 _OPACITY, _OPACITY_OVER_RELIEF = 0.82, 0.66
-_STREETS_FROM_PX = 300
-"""A base map takes a second WebGL context, which a row of small maps does without."""
 
 _overlay = st.components.v2.component(
     "map_overlay", js=(_HERE / "map_overlay.js").read_text(encoding="utf-8"), isolate_styles=False
@@ -40,7 +38,6 @@ def show_map(
     extra_layers: Sequence[pdk.Layer] = (),
     clickable: bool = False,
     height: int = 480,
-    legend: bool = True,
     readouts: Sequence[Readout] = (),
     locked: Sequence[Site] = (),
     former: Sequence[Site] = (),
@@ -54,21 +51,22 @@ def show_map(
     """
     frame = map_frame(region)
     dark = st.context.theme.type == "dark"
-    relief = _relief(region)
+    relief = map_layers.relief(region, state.terrain() if region is state.region() else None)
+    opacity = _OPACITY_OVER_RELIEF if relief else _OPACITY
     cells = pdk.Layer(
         "BitmapLayer",
         id="cells",
         image=String(data_uri(frame.png(layer))),
         bounds=frame.bounds,
         # deck.gl raises opacity to the power 1 / 2.2.
-        opacity=_opacity(region) ** 2.2,
+        opacity=opacity**2.2,
         texture_parameters={"magFilter": String("nearest"), "minFilter": String("nearest")},
     )
     marks = map_layers.station_marks(frame, stations, locked)
     rings, ring_markers = map_layers.former_stations(frame, former)
     outlines = map_layers.outlines(region, dark)
     layers = [*relief, cells, *outlines, *extra_layers, *rings, *map_layers.stations(marks)]
-    streets = height >= _STREETS_FROM_PX and st.session_state.get("street_map", True)
+    streets = st.session_state.get("street_map", True)
     deck = pdk.Deck(
         layers,
         initial_view_state=_first_view(frame, height),
@@ -78,8 +76,9 @@ def show_map(
     )
     with st.container(key=f"map_{key}", gap="xxsmall"):
         st.pydeck_chart(deck, height=height, alt=f"Map of {region.name}: {layer.title}")
-        if legend:
-            show_legend(region, layer, [*map_layers.kinds(marks), *ring_markers, *markers])
+        st.html(
+            legend_html(layer, opacity=opacity, markers=[*map_layers.kinds(marks), *ring_markers, *markers])
+        )
         lines = {readout.label: packed_readout(readout) for readout in (layer.readout, *readouts)}
         lookup, region_lines = _region_data(region)
         data = {
@@ -95,24 +94,12 @@ def show_map(
     return map_click(key) if clickable else None
 
 
-def show_legend(region: Region, layer: CellLayer, markers: Sequence[tuple[str, str]] = ()) -> None:
-    st.html(legend_html(layer, opacity=_opacity(region), markers=markers))
-
-
 def map_click(key: str) -> tuple[float, float] | None:
     """The click that started this run. A page can ask before it draws the map."""
     click = (st.session_state.get(f"overlay_{key}") or {}).get("click")
     if not click:
         return None
     return float(click["lat"]), float(unwrap_lon(click["lon"], 0))
-
-
-def _relief(region: Region) -> tuple[pdk.Layer, ...]:
-    return map_layers.relief(region, state.terrain() if region is state.region() else None)
-
-
-def _opacity(region: Region) -> float:
-    return _OPACITY_OVER_RELIEF if _relief(region) else _OPACITY
 
 
 @lru_cache(maxsize=8)

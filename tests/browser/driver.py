@@ -20,6 +20,7 @@ TIMEOUT_MS = 90_000
 CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",  # only the map needs the emulated GPU, which is slow
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-quic",
@@ -46,6 +47,11 @@ window.WebSocket = class extends WebSocket {
 _IDLE = """(before) => window.runsEnded > before
   && document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
   && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')"""
+_LAYERS_DRAWN = """async (chart) => {
+  const frame = () => new Promise(requestAnimationFrame);
+  do await frame(); while (!chart.mapOverlay.deck.layerManager.getLayers().every((layer) => layer.isLoaded));
+  await frame();
+}"""
 
 
 @contextmanager
@@ -178,6 +184,7 @@ def map_pixels(page, index=0):
     """A screenshot of a map as (rows, columns, RGB)."""
     chart = the_map(page, index)
     chart.scroll_into_view_if_needed()
+    chart.evaluate(_LAYERS_DRAWN)
     return np.asarray(Image.open(io.BytesIO(page.screenshot(clip=chart.bounding_box()))).convert("RGB"), int)
 
 

@@ -1,4 +1,5 @@
 import io
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -8,8 +9,12 @@ from pyproj import Transformer
 from tests.maps import synthetic_region
 from wsplan.display.cell_layer import CellLayer
 from wsplan.display.colours import CATEGORIES, rgb
+from wsplan.display.layers import rate_layer
 from wsplan.display.raster import map_frame
+from wsplan.display.thumbnail import SIDE_PX, thumbnail_svg
+from wsplan.placement.planner import Planner
 from wsplan.region.region import Region
+from wsplan.region.sites import Site
 
 
 def region_at(lat, lon):
@@ -60,3 +65,15 @@ def test_a_hole_in_the_map_is_transparent():
     alpha = np.asarray(Image.open(io.BytesIO(png)).convert("RGBA"))[..., 3]
     assert alpha[alpha.shape[0] // 2, alpha.shape[1] // 2] == 0
     assert (alpha == 0).mean() == pytest.approx(1 / 25, abs=0.003)
+
+
+def test_a_thumbnail_has_its_station_and_scale_in_place():
+    region = synthetic_region(0, 5, 10, pitch_m=1000)
+    plan = Planner(region).evaluate([Site(float(region.lat[1]), float(region.lon[1]))])
+    svg = ElementTree.fromstring(thumbnail_svg(map_frame(region), rate_layer(plan), plan.stations))
+    circle, px_per_km = svg.find("{*}circle"), SIDE_PX / 10
+    assert (float(circle.get("cx")), float(circle.get("cy"))) == pytest.approx(
+        (1.5 * px_per_km, 4.5 * px_per_km), abs=0.5
+    )
+    assert svg.findall("{*}text")[-1].text == "2 km"
+    assert f"h{2 * px_per_km:.1f}v" in svg.find("{*}path").get("d")
