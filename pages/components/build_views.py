@@ -63,7 +63,7 @@ def why_panel(built: BuiltMap) -> Question:
         with st.container(height=TABLE_HEIGHT if len(rows) > 7 else "content", border=False):
             table = [{"Channel": channels, "Blocked by": plain(reason)} for channels, reason in rows]
             st.table(table, border="horizontal")
-    st.caption("Click the map to ask about another cell.")
+    st.caption("Click another cell to ask about it.")
     if channel is None:
         # One contour for each channel, the one that reaches farthest past the cell, keeps the map readable.
         blocks = list({block.channel: block for block in reversed(blocks)}.values())

@@ -1,6 +1,7 @@
 """`wsplan build-map`: an availability map from public FCC and Census files."""
 
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -137,10 +138,8 @@ def _describe(region: Region) -> Iterator[str]:
     people = "" if region.total_population is None else f", {region.total_population:,.0f} people"
     yield f"{len(region):,} cells of {region.pitch_m:,.0f} m{people}"
     for device in ("portable", "fixed"):
-        free = region.free_for(device).any(axis=0)
-        somewhere = channel_ranges(
-            channel for channel, is_free in zip(region.channels, free, strict=True) if is_free
-        )
+        columns = region.free_for(device).T
+        somewhere = channel_ranges(compress(region.channels, (column.any() for column in columns)))
         per_cell = free_per_cell(region, device)
         yield f"{device.capitalize()} channels: {per_cell} in a cell; free somewhere: {somewhere}"
     yield ""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -89,7 +90,7 @@ def _reaching(
     radius_km = np.linalg.norm(region.position_m - middle_m, axis=1).max() / 1000
     longest_km = FITTED_KM["F(50,50)"][1] + max(rules.fixed_co_channel_km)
     is_near = np.linalg.norm(positions_km(listed) - middle_m / 1000, axis=1) <= radius_km + longest_km
-    near = estimate_heights([listed[index] for index in np.flatnonzero(is_near)], listed)
+    near = estimate_heights(list(compress(listed, is_near)), listed)
     candidates = [tv_incumbent(each, rules, fixed_haat_m=fixed_haat_m) for each in near]
     cell_km = region.pitch_m / 1000
 

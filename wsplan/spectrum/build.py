@@ -84,7 +84,7 @@ def build_map(
     is for a boundary or a table whose coordinates are projected. The result's `region` is the map, with its
     sources in `origin`.
     """
-    settings = BuildSettings(
+    settings = _DEFAULT.replace(
         size_km=size_km, cell_m=cell_m, rules=rules, fixed_haat_m=fixed_haat_m, spread_km=spread_km
     )
     if not transmitters and (region is None or contours):
@@ -113,7 +113,9 @@ def build_map(
         raise WsplanError("There is nothing to add to the map. Give people, transmitters or terrain.")
     for layer in layers:
         cells = layer.laid_on(cells)
-    return replace(built, region=cells)
+    # Doubts about the channels matter most, so they come before notes on reading the area.
+    warnings = tuple(warning for layer in layers for warning in layer.warnings) + cells.warnings
+    return replace(built, region=replace(cells, warnings=warnings))
 
 
 def area_of(

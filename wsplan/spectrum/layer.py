@@ -22,4 +22,4 @@ class Layer:
         topics = {line.partition(": ")[0] for line in self.origin}.union(self.replaces)
         kept = tuple(line for line in region.origin if line.partition(": ")[0] not in topics)
         origin = tuple(sorted(kept + self.origin, key=lambda line: line.startswith("Caveat: ")))
-        return replace(region, **self.columns, origin=origin, warnings=region.warnings + self.warnings)
+        return replace(region, **self.columns, origin=origin)

@@ -92,7 +92,7 @@ def free_channels(
         progress(done / len(incumbents), "Applying the rules")
         near = np.flatnonzero(incumbent.zone.distance_km(position_m) <= incumbent.reach_km)
         for limit in incumbent.limits:
-            columns = [column_of[channel] for channel in limit.channels]
+            columns = np.array([column_of[channel] for channel in limit.channels])
             still_free = near[free[limit.device][np.ix_(columns, near)].any(axis=0)]
             blocked = still_free[incumbent.zone.within(position_m[still_free], limit.separation_km)]
             free[limit.device][np.ix_(columns, blocked)] = False
