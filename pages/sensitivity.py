@@ -17,7 +17,7 @@ from wsplan.studies.study import BUSY_HOUR_RESULTS, Ground, Outcome, Run, Study
 
 MOST_RUNS = 200
 MOST_KEPT_OUTCOMES = 2000
-MOST_CELL_RUNS_UNASKED = 30_000
+MOST_CELL_RUNS_UNASKED = 15_000
 NOTHING = ""
 SUGGESTED_VALUES = {
     "stations": "2, 4, 6, 8",
