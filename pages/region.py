@@ -57,7 +57,7 @@ def sources(region: Region) -> None:
         icon=":material/download:",
         width="stretch",
     )
-    st.page_link("pages/build.py", label="No map? Build one for a US area", icon=":material/construction:")
+    st.page_link("pages/build.py", label="Or build a US map", icon=":material/construction:")
 
 
 def facts(region: Region) -> None:

@@ -109,16 +109,15 @@ def reading_controls(upload: Upload) -> None:
 
 def _column_picker(upload: Upload, records: Records) -> None:
     table, suggested = records.table, suggested_columns(records)
-    options = [None, *dict.fromkeys(table.header)]
+    options = ["", *dict.fromkeys(table.header)]
     labels = list(_labels(records).items())
     for start in range(0, len(labels), 2):
         for side, (role, label) in zip(st.columns(2), labels[start : start + 2], strict=True):
             side.selectbox(
                 label,
                 options,
-                index=options.index(suggested.get(role)),
-                format_func=lambda name: "(none)" if name is None else name,
-                placeholder="(none)",
+                index=options.index(suggested.get(role, "")),
+                format_func=lambda name: name or "(none)",
                 key=f"{upload.key}_{role}",
                 persist_state="session",
             )
@@ -134,7 +133,7 @@ def _labels(records: Records) -> dict[str, str]:
 def _settings(upload: Upload, records: Records) -> dict[str, Any]:
     """Only the picks that differ from the reader's own are passed, so that its guesses are still shown."""
     held, suggested = st.session_state, suggested_columns(records)
-    picks = {role: held.get(f"{upload.key}_{role}", suggested.get(role)) for role in _labels(records)}
+    picks = {role: held.get(f"{upload.key}_{role}", suggested.get(role)) or None for role in _labels(records)}
     return {
         "crs": held.get(f"{upload.key}_crs", "").strip() or None,
         "swap_lat_lon": held.get(f"{upload.key}_swap", False),

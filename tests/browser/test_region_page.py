@@ -21,7 +21,8 @@ def test_an_upload_is_corrected_shown_and_kept(page, app):
     driver.wait_for_map(page, unlike=sample_picture)
     assert_same(read(driver.download(page, "Download as clean CSV")))
 
-    page.get_by_text("Swap latitude and longitude").click()
+    with driver.rerun(page):
+        page.get_by_text("Swap latitude and longitude").click()
     page.get_by_text("From 74.3400°S 40.4400°E").wait_for()
 
     upload(page, "bad.csv", with_value(7, "channels", "22 99"))

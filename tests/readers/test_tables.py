@@ -166,6 +166,7 @@ def test_a_misspelt_optional_column_is_named():
     [
         (as_text([row[:2] for row in ROWS], HEADER[:2]), ["no column for the free channels", '"channels"']),
         (as_text([row[1:] for row in ROWS], HEADER[1:]), ["no column for latitude"]),
+        (CLEAN_TEXT.replace(",channels", ",usable"), ["no column for the free channels", "usable"]),
         (with_value(7, "population", "many"), ["row 7", '"population"', '"many"', "Write"]),
         (with_value(7, "population", "#DIV/0!"), ["row 7", "#DIV/0!"]),
         (with_value(7, "population", "inf"), ["row 7", "inf"]),

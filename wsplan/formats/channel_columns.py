@@ -54,12 +54,7 @@ def read_channels(
         lists = None if "fixed_channels" in flagged else found.get("fixed_channels")
         fixed = reader.any_form(lists, found.get("fixed_count"), is_fixed=True)
     if portable is None:
-        if fixed is None:
-            raise MissingColumnError.of(table, "the free channels", "channels")
-        notes.append(
-            f"{table.name} gives channels for fixed devices only. Portable ones were given the same."
-        )
-        portable = fixed
+        raise MissingColumnError.of(table, "the free channels", "channels")
     one_per_row = column is not None and reader.lists_are_single
     if one_per_row and "available" in found and (singular or holds_flags(table, found["available"])):
         portable = portable & read_flags(table, found["available"])[:, None]

@@ -89,7 +89,7 @@ def _regular_in_a_projection(degrees: Floats, rounding: float) -> Grid:
     if len(row) < _FEW_POINTS:
         up_m, across_m = grid.steps_m(*grid.middle)
         is_skew = abs(up_m @ across_m) > 0.1 * np.linalg.norm(up_m) * np.linalg.norm(across_m)
-        if is_skew or offsets.max() > _tight_limit(grid, rounding):
+        if is_skew or not is_connected(grid) or offsets.max() > _tight_limit(grid, rounding):
             raise NotAGridError
     if offsets.max() > _LOOSE_CELLS + 0.1:
         raise NotAGridError
