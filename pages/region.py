@@ -67,7 +67,7 @@ def facts(region: Region) -> None:
         "Cell size": f"{region.pitch_m:,.0f} m",
         "People": f"{people:,.0f}" if people else "Not given",
         "People with no channel" if people else "Cells with no channel": (
-            f"{share_of_people(region, ~region.portable.any(axis=1)):.0%}"
+            f"{share_of_people(region, region.portable.sum(axis=1) == 0):.0%}"
         ),
     }
     with st.container(horizontal=True, horizontal_alignment="distribute"):
@@ -121,7 +121,7 @@ def region_map(region: Region) -> None:
     view = st.segmented_control(
         "Layer", list(views), required=True, key="region_layer", label_visibility="collapsed"
     )
-    show_map(region, views[view](), key="region", height=560)
+    show_map(region, views[str(view)](), key="region", height=560)
 
 
 upload = region_upload.current()

@@ -77,6 +77,7 @@ GUESSES = {
     "units": ("\n".join([LINES[0], "deg,deg,-,-,people", *LINES[1:]]), "row 2: taken as the columns' units"),
     "header again": ("\n".join([*LINES[:9], LINES[0], *LINES[9:]]), "row 10: the header is repeated"),
     "total": (CLEAN_TEXT + "Total,,,,2294\n", "row 38: skipped as a total"),
+    "one column": (as_text([[line] for line in LINES[1:]], LINES[:1]), "were split"),
     "footer": (CLEAN_TEXT + "Source: our survey\n", "row 38: skipped as a remark"),
     "row commented out": (CLEAN_TEXT + "#40.5,-74.3,22,,1\n", "row 38: skipped as a comment"),
     "exact duplicate": (CLEAN_TEXT + LINES[3], "row 38: the same as an earlier one"),

@@ -57,7 +57,7 @@ def on_a_grid(table: Table, places: Region, first_rows: Ints, *, doubt_axes: boo
     if (offsets := offset_cells(grid, places.lat, places.lon)).max() > 0.1:
         notes.append(
             f"The points lie up to {offsets.max():.0%} of a cell off a regular grid, most of all in "
-            f"{rows(offsets.argmax(keepdims=True))}. Each was kept as a cell of its own."
+            f"{rows(np.array([offsets.argmax()]))}. Each was kept as a cell of its own."
         )
     if not notes:
         return places

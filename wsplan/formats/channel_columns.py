@@ -74,7 +74,7 @@ def read_channels(
 
 def _says_yes_or_no(table: Table, column: int) -> bool:
     """Whether a column says yes and no, rather than listing channels."""
-    return holds_flags(table, column) and read_flags(table, column).any()
+    return holds_flags(table, column) and bool(read_flags(table, column).any())
 
 
 def _holds_classes(table: Table, column: int) -> bool:

@@ -70,7 +70,8 @@ def _in_degrees(layer: Layer, polygons: np.ndarray, crs: str | None, notes: list
             raise WsplanError(f"A corner in {name} is not on Earth. Check its decimal points.")
     else:
         polygons = shapely.segmentize(polygons, shapely.length(polygons) / _EDGE_PIECES + 1e-6)
-        x, y = to_wgs84(name, *shapely.get_coordinates(polygons).T, system, notes)
+        x, y = shapely.get_coordinates(polygons).T
+        x, y = to_wgs84(name, x, y, system, notes)
     return shapely.set_coordinates(polygons, np.stack([x, y], axis=-1))
 
 

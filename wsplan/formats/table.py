@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, islice
 
 from wsplan.errors import WsplanError
-from wsplan.formats.delimited import find_delimiter, split_rows
+from wsplan.formats.delimited import DELIMITERS, find_delimiter, split_rows
 from wsplan.formats.headers import key, role_of
 from wsplan.formats.source import NamedBytes, Source, load, unzip
 from wsplan.formats.table_layout import TOP_ROWS, RowSorter
@@ -85,6 +85,12 @@ def read_table(source: Source, *, check: Callable[[Table], None] | None = None) 
         delimiter = find_delimiter(data)
         rows = split_rows(file.name, data, delimiter)
     top = list(islice(rows, TOP_ROWS))
+    if _all_in_first_column(top):
+        notes.append(f"{file.name} has whole rows in its first column, so they were split.")
+        data = b"\n".join("".join(row[:1]).encode() for row in chain(top, rows))
+        delimiter = find_delimiter(data)
+        rows = split_rows(file.name, data, delimiter)
+        top = list(islice(rows, TOP_ROWS))
     sorter = RowSorter(file.name, top, delimiter)
     rows, next_number = chain(top[sorter.body_start :], rows), sorter.body_start + 1
     columns: tuple[list[str], ...] = tuple([] for _ in sorter.header)
@@ -110,9 +116,18 @@ def read_table(source: Source, *, check: Callable[[Table], None] | None = None) 
     if not row_numbers:
         raise WsplanError(f"{file.name} has no data rows. Add a row for each place below the column names.")
     if sorter.ends_in_a_total(columns, row_numbers[-1]):
-        for values in (*columns, row_numbers):
-            del values[-1]
+        del row_numbers[-1]
+        for column in columns:
+            del column[-1]
     return replace(table, notes=(*notes, *sorter.notes()))
+
+
+def _all_in_first_column(top: list[list[str]]) -> bool:
+    """Whether a spreadsheet opened a CSV with the wrong separator, and saved each line as one value."""
+    lines = [row[0] for row in top if row]
+    return not any(any(row[1:]) for row in top) and any(
+        {"lat", "lon"} <= set(map(role_of, re.split(f"[{DELIMITERS}]", line))) for line in lines[:20]
+    )
 
 
 def _unpack(file: NamedBytes) -> NamedBytes:
