@@ -77,7 +77,7 @@ most = min(most, max(state.usable_site_count(), 1))
 counts = tuple(dict.fromkeys(np.linspace(1, most, CURVE_POINTS).round().astype(int).tolist()))
 curves = {}
 for name in plans:
-    wanted = Goal(stations=most, method=METHODS[name], objective=goal.maximises, seed=goal.seed)
+    wanted = Goal(stations=most, seed=goal.seed).replace(method=METHODS[name], objective=goal.maximises)
     with user_errors():
         curves[name] = state.remembered(
             ("growth", wanted, counts),

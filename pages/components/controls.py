@@ -55,13 +55,15 @@ def sidebar(*, method: bool = True) -> None:
                 "station_height_m", "user_height_m", "noise_figure_db", "min_distance_m", "channel_plan"
             )
             _goal_control("seed")
-            st.toggle(
-                "Street map",
-                value=True,
-                key="street_map",
-                help="Fetch a base map from Carto, which then learns the area that you look at.",
-                persist_state="session",
-            )
+            _street_map_switch()
+
+
+def _street_map_switch() -> None:
+    tab = session()
+    caveat = "Fetch a base map from Carto, which then learns the area that you look at."
+    tab.street_map = follow(
+        "street_map", tab.street_map, lambda: st.toggle("Street map", key="street_map", help=caveat)
+    )
 
 
 def _model_controls(*names: str) -> None:

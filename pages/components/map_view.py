@@ -11,18 +11,21 @@ import streamlit as st
 from pydeck.types import String
 
 from pages.components import map_layers, state
+from pages.components.session import session
 from wsplan.display.cell_layer import CellLayer, Readout
 from wsplan.display.layers import region_readouts
 from wsplan.display.legend import legend_html
 from wsplan.display.lookup import grid_lookup, packed_readout
 from wsplan.display.raster import MapFrame, data_uri, map_frame, mercator_lat, mercator_y
+from wsplan.formats.plan_words import channel_list
 from wsplan.placement.plan import Station
 from wsplan.region.geodesy import unwrap_lon
 from wsplan.region.region import Region
 from wsplan.region.sites import Site
 
 _HERE = Path(__file__).parent
-_OPACITY, _OPACITY_OVER_RELIEF = 0.82, 0.66
+_OPACITY, _OPACITY_OVER_RELIEF = 0.82, 0.7
+_RELIEF_GREY = "#a8a8a8"
 
 _overlay = st.components.v2.component(
     "map_overlay", js=(_HERE / "map_overlay.js").read_text(encoding="utf-8"), isolate_styles=False
@@ -52,7 +55,7 @@ def show_map(
     frame = map_frame(region)
     dark = st.context.theme.type == "dark"
     relief = map_layers.relief(region, state.terrain() if region is state.region() else None)
-    opacity = _OPACITY_OVER_RELIEF if relief else _OPACITY
+    opacity, backdrop = (_OPACITY_OVER_RELIEF, _RELIEF_GREY) if relief else (_OPACITY, "transparent")
     cells = pdk.Layer(
         "BitmapLayer",
         id="cells",
@@ -66,7 +69,7 @@ def show_map(
     rings, ring_markers = map_layers.former_stations(frame, former)
     outlines = map_layers.outlines(region, dark)
     layers = [*relief, cells, *outlines, *extra_layers, *rings, *map_layers.stations(marks)]
-    streets = st.session_state.get("street_map", True)
+    streets = session().street_map
     deck = pdk.Deck(
         layers,
         initial_view_state=_first_view(frame, height),
@@ -77,7 +80,12 @@ def show_map(
     with st.container(key=f"map_{key}", gap="xxsmall"):
         st.pydeck_chart(deck, height=height, alt=f"Map of {region.name}: {layer.title}")
         st.html(
-            legend_html(layer, opacity=opacity, markers=[*map_layers.kinds(marks), *ring_markers, *markers])
+            legend_html(
+                layer,
+                opacity=opacity,
+                backdrop=backdrop,
+                markers=[*map_layers.kinds(marks), *ring_markers, *markers],
+            )
         )
         lines = {readout.label: packed_readout(readout) for readout in (layer.readout, *readouts)}
         lookup, region_lines = _region_data(region)
@@ -126,5 +134,5 @@ def _station_lines(site: Site, region: Region) -> list[list[str]]:
         [site.display_name, "existing" if site.existing else ""],
         [served, f"{site.people_served:,.0f}"],
         ["Adds to the mean rate", f"{site.marginal_gain_mbps:.2f} Mbps"],
-        ["Its channels", " ".join(map(str, site.channels)) or "none"],
+        ["Its channels", channel_list(site.channels)],
     ]

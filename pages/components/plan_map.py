@@ -10,7 +10,6 @@ from wsplan.display import layers
 from wsplan.display.cell_layer import CellLayer
 from wsplan.formats.plan_words import percent
 from wsplan.placement.plan import Plan
-from wsplan.placement.reach import REASONS
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
 
 KEY = "plan"
@@ -86,7 +85,7 @@ def _layer(plan: Plan | None, name: str, channel: int | None) -> CellLayer:
     if name == PEOPLE:
         return layers.people_layer(region)
     if plan is not None and name == REACH:
-        return layers.reach_layer(state.reach().reason, REASONS)
+        return layers.reach_layer(state.reach().reason)
     if plan is not None and name == INTERFERENCE:
         return layers.interference_layer(state.planner().links.interference_dbm)
     return layers.free_channels_layer(region, state.model().device)

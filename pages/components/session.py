@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.editing import Draft
@@ -69,11 +70,14 @@ class Session:
     draft: Draft = field(default_factory=Draft)
     earlier_drafts: deque[Draft] = field(default_factory=lambda: deque(maxlen=MOST_UNDOS))
     scenarios: tuple[Scenario, ...] = ()
+    street_map: bool = True
     planners: RecentValues = field(default_factory=lambda: RecentValues(MOST_PLANNERS))
     results: RecentValues = field(default_factory=lambda: RecentValues(MOST_RESULTS))
     shown: dict[str, Any] = field(default_factory=dict)
     """The value that each bound widget last showed."""
-    shown_on_page: dict[str, str] = field(default_factory=dict)
+    page: str = ""
+    drawn: set[str] = field(default_factory=set)
+    """The bound widgets that have been drawn since the page last changed."""
 
 
 def session() -> Session:
@@ -83,4 +87,7 @@ def session() -> Session:
             PagesManager.uses_pages_directory = False
             st.rerun()
         st.session_state["session"] = Session(load_sample(next(iter(SAMPLES))))
-    return st.session_state["session"]
+    tab: Session = st.session_state["session"]
+    if (run := get_script_run_ctx()) and run.page_script_hash != tab.page:
+        tab.page, tab.drawn = run.page_script_hash, set()
+    return tab

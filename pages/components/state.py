@@ -238,7 +238,9 @@ def _rules_within(old: SiteRules, area: Region) -> SiteRules:
     """Lists that have a site on the new map stay; the planner names any that are off it."""
 
     def touches(sites: Any) -> bool:
-        return bool(sites) and (area.grid.locate([s.lat for s in sites], [s.lon for s in sites]) >= 0).any()
+        return bool(sites) and bool(
+            (area.grid.locate([s.lat for s in sites], [s.lon for s in sites]) >= 0).any()
+        )
 
     return SiteRules(
         existing=old.existing if touches(old.existing) else (),

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.components.session import session
 from wsplan.parameters import Parameters, ParameterSpec
@@ -15,13 +14,12 @@ _OWN: Any = object()
 
 def follow(key: str, value: Any, draw: Callable[[], Any]) -> Any:
     """Draw the widget with this key. It shows `value`, unless the user has just changed it."""
-    tab, run = session(), get_script_run_ctx()
-    page = run.page_script_hash if run else ""
+    tab = session()
     # On another page the same key is a new widget, which would start from its own default.
-    if key not in st.session_state or (tab.shown.get(key), tab.shown_on_page.get(key)) != (value, page):
+    if key not in tab.drawn or key not in st.session_state or tab.shown[key] != value:
         st.session_state[key] = value
-    chosen = draw()
-    tab.shown[key], tab.shown_on_page[key] = chosen, page
+    tab.shown[key] = chosen = draw()
+    tab.drawn.add(key)
     return chosen
 
 
@@ -57,7 +55,11 @@ def parameter_widgets(
 
 def _draw(spec: ParameterSpec, options: dict[str, Any]) -> Any:
     if spec.choices:
-        choice = {"options": list(spec.choices), "format_func": spec.choices.__getitem__, "filter_mode": None}
+        choice: dict[str, Any] = {
+            "options": list(spec.choices),
+            "format_func": spec.choices.__getitem__,
+            "filter_mode": None,
+        }
         return st.selectbox(**choice | options)
     if spec.kind is bool:
         return st.toggle(**options)

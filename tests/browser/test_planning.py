@@ -11,7 +11,7 @@ from tests.browser import driver
 from tests.maps import synthetic_region
 from wsplan.display.colours import rgb
 from wsplan.display.layers import rate_layer
-from wsplan.formats.plan_words import mbps
+from wsplan.formats.plan_words import channel_list, mbps
 from wsplan.formats.project import read_project
 from wsplan.formats.region_reader import read_region
 from wsplan.formats.region_writer import region_csv
@@ -82,7 +82,7 @@ def test_edit_by_clicking_then_open_the_project_in_another_tab(page, context, ap
     corner = Site(float(region.lat[-16]), float(region.lon[-16]))
     driver.open_page(page, app)
     said = driver.tooltip(page, corner.lat, corner.lon)
-    assert " ".join(map(str, region.channels_at(len(region) - 16))) in said
+    assert channel_list(region.channels_at(len(region) - 16)) in said
     assert f"Rate {planned.cell_rate_mbps[-16]:.3g} Mbps" in said
 
     use_tool(page, "Add")

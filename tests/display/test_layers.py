@@ -7,6 +7,7 @@ from tests.maps import synthetic_region
 from wsplan.display import charts, colours, layers, tables
 from wsplan.display.cell_layer import CellLayer
 from wsplan.display.legend import legend_html
+from wsplan.formats.plan_words import channel_list
 from wsplan.placement.plan import Plan
 from wsplan.radio.model import Model
 
@@ -89,8 +90,8 @@ def test_channel_layers_and_tooltips_agree_with_each_cell():
     for cell in range(len(region)):
         free, free_fixed = region.channels_at(cell), region.channels_at(cell, "fixed")
         assert advantage.names[advantage.values[cell]] == str(len(free) - len(free_fixed))
-        assert portable.names[portable.values[cell]] == " ".join(map(str, free))
-        assert fixed.names[fixed.values[cell]] == (" ".join(map(str, free_fixed)) or "none")
+        assert portable.names[portable.values[cell]] == channel_list(free)
+        assert fixed.names[fixed.values[cell]] == channel_list(free_fixed)
         assert one.values[cell] == (0 if 23 in free_fixed else 1 if 23 in free else -1)
 
 

@@ -85,6 +85,8 @@ def test_a_goal_that_cannot_be_met_says_so_and_can_be_mended():
     run(app.selectbox(key="goal_kind").select("target_mbps"))
     assert not app.error
     assert metric(app, "Mean rate") == mean_rate(Goal(target_mbps=10, method="greedy"))
+    run(app.selectbox(key="goal_kind").select("stations"))
+    assert app.number_input(key="goal_stations").value == 99
 
 
 def test_a_map_with_no_spectrum_gets_a_message_on_each_page():
@@ -134,3 +136,21 @@ def test_the_cache_forgets_what_was_used_longest_ago():
     for key in "abacab":
         assert cache.get(key, lambda key=key: computed.append(key) or key.upper()) == key.upper()
     assert computed == list("abcb")
+
+
+def test_a_replaced_run_stops_at_its_next_progress_report():
+    def script():
+        import streamlit as st
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+        from pages.components.messages import progress
+
+        st.session_state["steps"] = steps = []
+        with progress() as report:
+            for step in range(100):
+                report(step / 100, "working")
+                steps.append(step)
+                if step == 2:
+                    get_script_run_ctx().script_requests.request_stop()
+
+    assert AppTest.from_function(script, default_timeout=120).run().session_state["steps"] == [0, 1, 2]

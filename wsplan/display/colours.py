@@ -23,7 +23,7 @@ CATEGORIES = (
     *("#332288", "#999933", "#882255", "#44aa99", "#eecc99"),
 )
 """Okabe and Ito's colours, then some of Paul Tol's."""
-GOOD, BAD = "#0072b2", "#e69f00"
+GOOD, BAD, WORSE = "#0072b2", "#e69f00", "#882255"
 NO_VALUE = "#9a9a9a"
 """In no scale, so that "no channel" cannot be taken for a low value."""
 

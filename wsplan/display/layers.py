@@ -1,12 +1,14 @@
 """What can be drawn on the map of a region or of a plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from wsplan.arrays import Bools, Floats, Ints
 from wsplan.display import colours
 from wsplan.display.cell_layer import CellLayer, Readout, round_up
+from wsplan.formats.plan_words import channel_list
+from wsplan.placement import reach
 from wsplan.placement.plan import Plan
 from wsplan.region.region import Region
 
@@ -18,7 +20,7 @@ LOWEST_RATE_MBPS = 0.1
 
 def has_channel(region: Region, device: str = "portable") -> Bools:
     """Cells where a user, who is portable, has a channel that a station of this class has somewhere."""
-    return region.portable[:, region.free_for(device).any(axis=0)].any(axis=1)
+    return np.asarray(region.portable[:, region.free_for(device).any(axis=0)].any(axis=1))
 
 
 def rate_limits_mbps(plans: Sequence[Plan]) -> tuple[float, float]:
@@ -66,15 +68,16 @@ def difference_layer(plan: Plan, change_mbps: Floats) -> CellLayer:
     )
 
 
-def reach_layer(reason: Ints, reasons: Mapping[int, str]) -> CellLayer:
+def reach_layer(reason: Ints) -> CellLayer:
     """Who can be covered by some placement (reason 0), and why the others cannot."""
-    names = {0: "Can be covered"} | {code: words[:1].upper() + words[1:] for code, words in reasons.items()}
+    names = {0: "Can be covered"} | {code: words.capitalize() for code, words in reach.REASONS.items()}
     codes = sorted(code for code in names if code == 0 or (reason == code).any())
+    known = {0: colours.GOOD, reach.NO_CHANNEL: colours.NO_VALUE, reach.INTERFERENCE: colours.BAD}
     return CellLayer.categorical(
         np.searchsorted(codes, reason),
         [names[code] for code in codes],
         title="Reach",
-        palette=[colours.CATEGORIES[code % len(colours.CATEGORIES)] for code in codes],
+        palette=[known.get(code, colours.WORSE) for code in codes],
     )
 
 
@@ -134,8 +137,10 @@ def channel_readout(label: str, channels: Sequence[int], free: Bools) -> Readout
         return Readout(label, np.full(len(free), -1), names=())
     packed = np.ascontiguousarray(np.packbits(free, axis=1))
     _, first, index = np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True, return_inverse=True)
-    numbers = np.array([str(channel) for channel in channels])
-    return Readout(label, index.ravel(), names=tuple(" ".join(numbers[row]) or "none" for row in free[first]))
+    numbers = np.array(channels)
+    return Readout(
+        label, index.ravel(), names=tuple(channel_list(numbers[row].tolist()) for row in free[first])
+    )
 
 
 def region_readouts(region: Region) -> tuple[Readout, ...]:

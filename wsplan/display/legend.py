@@ -11,12 +11,22 @@ _MARK = (
 )
 
 
-def legend_html(layer: CellLayer, *, opacity: float = 1.0, markers: Sequence[tuple[str, str]] = ()) -> str:
-    """`markers` are the colours and names of round marks on the map, such as stations."""
+def legend_html(
+    layer: CellLayer,
+    *,
+    opacity: float = 1.0,
+    backdrop: str = "transparent",
+    markers: Sequence[tuple[str, str]] = (),
+) -> str:
+    """Colours as they look at this opacity over `backdrop`. `markers` are round marks: colour and name."""
+
+    def seen(colour: str) -> str:
+        return colour if opacity == 1 else f"color-mix(in srgb,{colour} {opacity:.0%},{backdrop})"
+
     parts = [f"<strong>{escape(layer.title)}</strong>"]
     if layer.ticks:
-        parts.append(_ramp(layer, opacity))
-    parts += [_key(f"background:{colour};opacity:{opacity}", name) for colour, name in layer.swatches]
+        parts.append(_ramp([seen(colour) for colour in layer.palette[:-1:7]], layer.ticks))
+    parts += [_key(f"background:{seen(colour)}", name) for colour, name in layer.swatches]
     parts += [
         _key(f"background:{colour};border:1.5px solid #555;border-radius:50%", name)
         for colour, name in markers
@@ -28,14 +38,14 @@ def _key(style: str, name: str) -> str:
     return f'<span><span style="{_MARK};{style}"></span>{escape(name)}</span>'
 
 
-def _ramp(layer: CellLayer, opacity: float) -> str:
-    gradient = ",".join(layer.palette[:-1:7])
+def _ramp(colours: Sequence[str], ticks: Sequence[tuple[float, str]]) -> str:
+    gradient = ",".join(colours)
     labels = "".join(
         f'<span style="position:absolute;left:{place:.1%};transform:translateX(-50%)">{escape(label)}</span>'
-        for place, label in layer.ticks
+        for place, label in ticks
     )
     return (
         '<div style="position:relative;width:240px;height:30px;margin:0 8px;font-size:12px">'
-        f'<div style="height:14px;opacity:{opacity};background:linear-gradient(to right,{gradient})"></div>'
+        f'<div style="height:14px;background:linear-gradient(to right,{gradient})"></div>'
         f"{labels}</div>"
     )
