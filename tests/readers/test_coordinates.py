@@ -169,6 +169,14 @@ def test_scattered_points_are_gridded(count):
     assert_same(read(region_csv(region)), region)
 
 
+def test_villages_far_apart_keep_small_cells():
+    places = np.random.default_rng(0).normal(0, 0.01, (400, 2)) + np.repeat(
+        [[40, -74], [40.5, -73.4]], 200, axis=0
+    )
+    region = read(as_text([[*place, "22"] for place in places.round(6)], HEADER[:3]))
+    assert region.pitch_m < 1000 and (region.grid.locate(*places.T) >= 0).all()
+
+
 def test_cells_that_hardly_touch_are_doubted():
     rows = changed({0}, lambda lat: lat.replace("40.440000", "40.442251"))
     assert "Few cells touch" in notes(read(as_text(rows)))

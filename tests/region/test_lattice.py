@@ -82,6 +82,11 @@ def test_a_web_mercator_grid_has_uneven_latitudes():
     assert_recovers(*projected(3857, (55, 10), row, col, (5000, 5000)), row, col)
 
 
+def test_a_few_cells_here_and_there():
+    row, col = nodes(100, 100, keep=0.03)
+    assert_recovers((40 + row * 0.004503).round(6), (-74 + col * 0.005894).round(6), row, col)
+
+
 def test_islands_and_a_corridor():
     row, col = nodes(12, 200)
     islands = (col < 15) | (col > 180)

@@ -11,6 +11,7 @@ from wsplan.region.lattice_search import thinned
 from wsplan.region.region import Region
 
 _MIN_PITCH_M = 10.0
+_NEIGHBOURS = 16
 
 
 def grid_scattered(points: Region) -> Region:
@@ -27,9 +28,8 @@ def grid_scattered(points: Region) -> Region:
     metres = np.maximum(metres_per_degree(float(points.lat.min() + points.lat.max()) / 2), 1.0)
     north_east_m = (np.stack([points.lat, lon], axis=-1) - corner) * metres
     tree = KDTree(north_east_m)
-    pitch_m = _pitch_m(
-        np.ptp(north_east_m, axis=0), len(points), np.median(tree.query(thinned(north_east_m), k=2)[0][:, 1])
-    )
+    neighbours_m = np.median(tree.query(thinned(north_east_m), k=[2, _NEIGHBOURS + 1])[0], axis=0)
+    pitch_m = _pitch_m(np.ptp(north_east_m, axis=0), len(points), *neighbours_m)
     place = np.rint(north_east_m / pitch_m).astype(np.int64)
     surveyed = np.zeros(place.max(axis=0) + 1, dtype=bool)
     surveyed[*place.T] = True
@@ -69,12 +69,14 @@ def mean_dbm(dbm: Floats, group: Ints) -> Floats:
     return 10 * np.log10(_mean(10 ** (dbm / 10), group))
 
 
-def _pitch_m(extent_m: Floats, count: int, neighbour_m: float) -> float:
+def _pitch_m(extent_m: Floats, count: int, nearest_m: float, neighbourhood_m: float) -> float:
     """The points' spacing, rounded up to two digits, and large enough to stay within the cell limit."""
     wanted_m = max(
         _MIN_PITCH_M,
-        min(neighbour_m * 1.5, extent_m.max()),
-        np.sqrt(extent_m.prod() / min(count, 0.8 * MAX_CELLS)),
+        min(nearest_m * 1.5, extent_m.max()),
+        # The empty land between villages should not coarsen the cells within them.
+        min(np.sqrt(extent_m.prod() / count), neighbourhood_m),
+        np.sqrt(extent_m.prod() / (0.8 * MAX_CELLS)),
         extent_m.sum() / (0.1 * MAX_CELLS),
     )
     unit_m = 10 ** (np.floor(np.log10(wanted_m)) - 1)

@@ -45,9 +45,9 @@ def infer_grid(lat: Floats, lon: Floats) -> Grid:
     try:
         return _within_limits(_regular_in_a_projection(degrees, rounding))
     except NotAGridError as error:
-        if error.strays or in_degrees is None or np.prod(in_degrees.shape) > 8 * len(lat):
+        if error.strays or in_degrees is None or _could_be_chance(in_degrees, rounding):
             raise
-        return in_degrees
+        return _within_limits(in_degrees)
 
 
 def offset_cells(grid: Grid, lat: Floats, lon: Floats) -> Floats:
@@ -181,6 +181,13 @@ def is_connected(grid: Grid) -> bool:
         if lines > 1 and np.mean(found == sample + step) < 0.25:
             return False
     return True
+
+
+def _could_be_chance(grid: Grid, rounding: float) -> bool:
+    """Any points fill a little of the lattice of their last decimal, and a few points that of some other."""
+    is_fine = max(rounding, 1e-7) * np.abs(_cells_per_degree(grid)).max() > 0.1
+    rows, cols = grid.shape
+    return rows * cols > 8 * len(grid.row) and (is_fine or len(grid.row) < _FEW_POINTS)
 
 
 def _within_limits(grid: Grid) -> Grid:
