@@ -31,7 +31,7 @@ from wsplan.samples import SAMPLES, load_sample
 
 SMALL, LARGE = "sayreville_nj_2013", "central_jersey_2013"
 DEVICES = "Devices per station"
-LONGEST_WAIT_MS = 900_000
+LONGEST_WAIT_MS = 300_000
 
 # From the key or click that commits a change to the end of the frame that draws the new picture.
 WATCH_MAP = """(chart) => {
@@ -86,11 +86,12 @@ def report(what: str, seconds: list[float]) -> None:
 def controls(page: Page, app: str, sample: str) -> None:
     print(f"{sample}, {len(load_sample(sample)):,} cells, 5 stations: median time to the new map")
     driver.open_page(page, app, "region")
-    driver.choose(page, "Sample map", SAMPLES[sample].title)
+    if sample != next(iter(SAMPLES)):
+        driver.choose(page, "Sample map", SAMPLES[sample].title)
     driver.go_to(page, "Plan")
     driver.wait_for_map(page)
     report("devices per station, best", [time_number(page, DEVICES, n) for n in (8, 12, 20, 24, 32)])
-    driver.choose(page, "Method", "Greedy")
+    driver.choose(page, "Method", "Greedy (one at a time)")
     report("devices per station, greedy", [time_number(page, DEVICES, n) for n in (9, 13, 21, 25, 16)])
     report("one more greedy station", [time_number(page, "New stations", n) for n in (6, 7, 8)])
     report("layer", [time_layer(page, name) for name in ("People", "Serving station", "Covered or not")])
@@ -115,7 +116,7 @@ def synthetic_map(rows: int, cols: int) -> Region:
 def huge(page: Page, app: str) -> None:
     print("synthetic, 100,000 cells, 5 stations, greedy")
     driver.open_page(page, app)
-    driver.choose(page, "Method", "Greedy")
+    driver.choose(page, "Method", "Greedy (one at a time)")
     driver.go_to(page, "Region")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "synthetic.csv"
@@ -129,7 +130,8 @@ def huge(page: Page, app: str) -> None:
     driver.go_to(page, "Plan")
     picture = driver.wait_for_map(page)
     report("first plan and its map", [time.perf_counter() - start_s])
-    report("layer", [time_layer(page, name) for name in ("People", "Free channels", "Rate")])
+    report("layer", [time_layer(page, name) for name in ("Free channels", "Rate", "People")])
+    picture = driver.wait_for_map(page, unlike=picture)
 
     box = driver.the_map(page).bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -152,6 +154,8 @@ def huge(page: Page, app: str) -> None:
     assert f"People in the cell {region.population[cell]:,.0f}\n" in said, said
     with driver.rerun(page):
         page.get_by_role("radio", name="Add").click()
+    driver.choose(page, "Layer", "Serving station")
+    driver.wait_for_map(page)
     point = driver.map_point(page, lat, lon)
     report("a click that adds a station", [seconds_to_new_map(page, lambda: page.mouse.click(*point))])
     assert driver.metric(page, "Stations") == "6"

@@ -8,6 +8,7 @@ from typing import Any
 
 import pydeck as pdk
 import streamlit as st
+from pydeck.bindings.json_tools import serialize
 from pydeck.types import String
 
 from pages.components import map_layers, state
@@ -30,6 +31,13 @@ _RELIEF_GREY = "#a8a8a8"
 _overlay = st.components.v2.component(
     "map_overlay", js=(_HERE / "map_overlay.js").read_text(encoding="utf-8"), isolate_styles=False
 )
+
+
+class _CompactDeck(pdk.Deck):
+    """Indentation would be most of the JSON, which the browser parses slowly."""
+
+    def to_json(self) -> str:
+        return serialize(self, compact=True)
 
 
 def show_map(
@@ -70,7 +78,7 @@ def show_map(
     outlines = map_layers.outlines(region, dark)
     layers = [*relief, cells, *outlines, *extra_layers, *rings, *map_layers.stations(marks)]
     streets = session().street_map
-    deck = pdk.Deck(
+    deck = _CompactDeck(
         layers,
         initial_view_state=_first_view(frame, height),
         map_provider="carto" if streets else None,
