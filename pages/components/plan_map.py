@@ -34,7 +34,7 @@ def choose_layer() -> tuple[str, int | None]:
         icon=":material/layers:",
         label_visibility="collapsed",
         filter_mode=None,
-        width=150 if st.session_state.get("layer") == ONE_CHANNEL else 245,
+        width=165 if st.session_state.get("layer") == ONE_CHANNEL else 270,
         persist_state="session",
     )
     if name != ONE_CHANNEL:

@@ -66,7 +66,7 @@ def test_any_values_get_a_legend(values, log):
 
 def test_no_change_is_the_neutral_colour():
     layer = CellLayer.diverging([-7, 0, 10, 99], title="Change", limit=10)
-    assert colours_of(layer)[1:] == ["#f7f7f7", colours.DIVERGING[-1], colours.DIVERGING[-1]]
+    assert colours_of(layer)[1:] == ["#e9e9e9", colours.DIVERGING[-1], colours.DIVERGING[-1]]
     assert layer.ticks[-1] == (1, "≥10")
 
 

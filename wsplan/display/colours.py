@@ -16,8 +16,8 @@ SEQUENTIAL = (
     "#fde725",
 )
 """Viridis."""
-DIVERGING = ("#b35806", "#f1a340", "#fee0b6", "#f7f7f7", "#d8daeb", "#998ec3", "#542788")
-"""ColorBrewer's orange to purple."""
+DIVERGING = ("#b35806", "#f1a340", "#fee0b6", "#e9e9e9", "#d8daeb", "#998ec3", "#542788")
+"""ColorBrewer's orange to purple, with a middle that stands out from a white page."""
 CATEGORIES = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"),
     *("#332288", "#999933", "#882255", "#44aa99", "#eecc99"),

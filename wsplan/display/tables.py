@@ -47,4 +47,8 @@ def comparison(first: Plan, second: Plan) -> list[tuple[str, str, str, str]]:
 
 
 def _settings(plan: Plan) -> words.Facts:
-    return [("Region", plan.region.name), ("Goal", words.goal_words(plan)), *words.assumptions(plan)]
+    return [
+        ("Region", plan.region.name),
+        ("Goal", words.goal_words(plan).removeprefix("Goal: ")),
+        *words.assumptions(plan),
+    ]
