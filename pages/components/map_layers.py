@@ -100,22 +100,13 @@ def former_stations(frame: MapFrame, sites: Sequence[Site]) -> tuple[list[pdk.La
 
 @lru_cache(maxsize=8)
 def outlines(region: Region, dark: bool) -> tuple[pdk.Layer, ...]:
-    """County lines, with a casing that keeps them visible on any colour."""
+    """County lines, in a grey that shows on the page and on both ends of the colour scales."""
     paths = [{"path": path} for path in outlines_for(region)]
-    line, casing = ([235] * 3, [0] * 3) if dark else ([40] * 3, [255] * 3)
-    return tuple(
-        pdk.Layer(
-            "PathLayer",
-            paths,
-            id=name,
-            get_path="path",
-            get_color=colour,
-            get_width=width_px,
-            width_units=String("pixels"),
-        )
-        for name, colour, width_px in (("outline-casing", [*casing, 110], 3), ("outlines", [*line, 190], 1))
-        if paths
-    )
+    if not paths:
+        return ()
+    grey = [190 if dark else 150] * 3
+    options = {"get_path": "path", "get_color": grey, "get_width": 1.5, "width_units": String("pixels")}
+    return (pdk.Layer("PathLayer", paths, id="outlines", **options),)
 
 
 @lru_cache(maxsize=8)
