@@ -1,8 +1,15 @@
-"""One-call forms of planning and evaluating."""
+"""One-call forms of the jobs that take several steps inside the package."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from wsplan.formats.atomic import write_atomic
+from wsplan.formats.channel_plan import channel_plan_csv
+from wsplan.formats.region_writer import region_csv
+from wsplan.network import busy_hour as busy_network
+from wsplan.network.result import BusyHour
+from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.goal import Goal
 from wsplan.placement.plan import Plan
 from wsplan.placement.planner import Planner
@@ -58,3 +65,21 @@ def evaluate(
 ) -> Plan:
     """Score stations at given sites."""
     return Planner(region, model, terrain=terrain).evaluate(sites)
+
+
+def busy_hour(
+    plan: Plan, settings: BusyHourSettings | None = None, *, terrain: "Terrain | None" = None
+) -> BusyHour:
+    """Give the stations their channels and share them among users. Pass the plan's terrain file, if any."""
+    links = Planner(plan.region, plan.model, terrain=terrain).links
+    return busy_network.busy_hour(plan, settings or BusyHourSettings(), links=links)
+
+
+def export_channel_plan(busy: BusyHour, path: str | Path) -> None:
+    """Write each station's channels and load as CSV, atomically."""
+    write_atomic(path, channel_plan_csv(busy))
+
+
+def save_region(region: Region, path: str | Path) -> None:
+    """Write a region CSV, atomically."""
+    write_atomic(path, region_csv(region))

@@ -17,6 +17,13 @@ class Memo(Generic[Key, Value]):
         self._values: OrderedDict[Key, Value] = OrderedDict()
         self._lock = Lock()
 
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._values.clear()
+
     def get(self, key: Key, compute: Callable[[], Value]) -> Value:
         with self._lock:
             if key in self._values:

@@ -1,15 +1,15 @@
 """Everything that one browser tab holds. Tabs share nothing that can change."""
 
-import threading
-from collections import OrderedDict, deque
-from collections.abc import Callable, Hashable
+from collections import deque
+from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from wsplan.memo import Memo
 from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.editing import Draft
 from wsplan.placement.goal import Goal
@@ -28,36 +28,6 @@ MOST_RESULTS = 48
 MOST_UNDOS = 100
 MOST_SCENARIOS = 30
 
-Value = TypeVar("Value")
-
-
-class RecentValues:
-    """A cache that forgets what was used longest ago."""
-
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._values: OrderedDict[Hashable, Any] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
-                return self._values[key]
-        value = compute()  # outside the lock: an abandoned run may still be in here when the next one starts
-        with self._lock:
-            self._values[key] = value
-            while len(self._values) > self._size:
-                self._values.popitem(last=False)
-        return value
-
-    def clear(self) -> None:
-        with self._lock:
-            self._values.clear()
-
 
 @dataclass
 class Session:
@@ -71,8 +41,8 @@ class Session:
     earlier_drafts: deque[Draft] = field(default_factory=lambda: deque(maxlen=MOST_UNDOS))
     scenarios: tuple[Scenario, ...] = ()
     street_map: bool = True
-    planners: RecentValues = field(default_factory=lambda: RecentValues(MOST_PLANNERS))
-    results: RecentValues = field(default_factory=lambda: RecentValues(MOST_RESULTS))
+    planners: Memo[Hashable, Any] = field(default_factory=lambda: Memo(MOST_PLANNERS))
+    results: Memo[Hashable, Any] = field(default_factory=lambda: Memo(MOST_RESULTS))
     shown: dict[str, Any] = field(default_factory=dict)
     """The value that each bound widget last showed."""
     page: str = ""

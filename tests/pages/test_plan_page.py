@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.components.session import MOST_PLANNERS, RecentValues, Session
+from pages.components.session import MOST_PLANNERS, Session
 from tests.maps import six_by_six
 from wsplan.placement.goal import Goal
 from wsplan.placement.planner import Planner
@@ -129,13 +129,6 @@ def test_every_method_is_compared():
         mean_rate(GOAL.replace(method=name.lower())) for name in table["Method"]
     ]
     assert len(table) == 5
-
-
-def test_the_cache_forgets_what_was_used_longest_ago():
-    cache, computed = RecentValues(2), []
-    for key in "abacab":
-        assert cache.get(key, lambda key=key: computed.append(key) or key.upper()) == key.upper()
-    assert computed == list("abcb")
 
 
 def test_a_replaced_run_stops_at_its_next_progress_report():

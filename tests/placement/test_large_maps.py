@@ -1,5 +1,7 @@
 """The FFT screen against the stored links that it stands in for."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -86,3 +88,17 @@ def test_a_search_that_runs_out_of_work_says_so(monkeypatch):
     cut_short = plan(region, stations=4)
     assert cut_short.stopped_early
     assert cut_short.mean_rate_mbps >= plan(region, stations=4, method="greedy").mean_rate_mbps
+
+
+@pytest.mark.parametrize(
+    ("rows", "cols", "jitter_cells"), [(1, 90, 0), (90, 1, 0), (1, 1, 0), (12, 12, 0.08)]
+)
+def test_strips_and_cells_off_their_nodes(rows, cols, jitter_cells, by_fft):
+    region = synthetic_region(2, rows, cols)
+    shift = np.random.default_rng(0).uniform(-1, 1, (2, len(region))) * jitter_cells * 0.0045
+    region = replace(region, lat=region.lat + shift[0], lon=region.lon + shift[1])
+    stored = plan(region, stations=1, method="greedy")
+    by_fft()
+    screened = plan(region, stations=1, method="greedy")
+    assert screened.mean_rate_mbps >= 0.995 * stored.mean_rate_mbps
+    assert screened.upper_bound_mbps >= stored.mean_rate_mbps

@@ -101,3 +101,8 @@ def test_single_link_rate(array_size, sinr):
 def test_a_bad_setting_is_named_with_its_range(values, words):
     with pytest.raises(WsplanError, match=words):
         Model(**values)
+
+
+def test_hata_does_not_warn_of_channels_that_the_stations_cannot_use():
+    region = synthetic_region(0, channels=(4, 22))
+    assert not Planner(replace(region, portable=region.portable & [False, True])).links.warnings

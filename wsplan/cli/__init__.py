@@ -1,5 +1,6 @@
 """The `wsplan` command. Command NAME is the object `command` in the module of that name."""
 
+import os
 from importlib import import_module
 from typing import Any
 
@@ -24,6 +25,8 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
+        # The engine's matrix products are small, so BLAS threads would only slow the start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         return import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -102,7 +102,7 @@ def _check_same_ground(plan: Plan, links: LinkBudget) -> None:
     if not (same_model and same_terrain and links.region.fingerprint == plan.region.fingerprint):
         raise WsplanError(
             "The plan was made with another map, model or terrain than its busy hour would use. "
-            "Pass the link budget of the planner that made it, as links=planner.links."
+            "Pass the terrain that it was made with, as terrain=."
         )
 
 

@@ -44,11 +44,11 @@ class GridScreen:
         self._pair_place = np.ravel_multi_index(
             (links.pair_channel, grid.row[links.pair_cell], grid.col[links.pair_cell]), self._stack_shape
         )
-        self._weight_mbps = self._stack(links.pair_weight_mbps)
+        self._weight_mbps = grid.raster((links.region.weight * links.mbps_per_nat).astype(np.float32))
         self._lossless_column = self._stack(
             np.ceil(links.pair_lossless_level / LEVELS_PER_COLUMN).astype(np.int32)
         )
-        self._channels = np.flatnonzero(self._site_has.any(axis=1) & links.region.portable.any(axis=0))
+        self._channels = np.flatnonzero(self._site_has.any(axis=1)).tolist()
         lowest_m, highest_m = candidates.height_m.min(), candidates.height_m.max()
         self._heights_m = np.geomspace(lowest_m, highest_m, 1 + math.ceil(math.log(highest_m / lowest_m, 3)))
         self._lag_m = _lag_distances_m(grid)
@@ -61,24 +61,21 @@ class GridScreen:
         total = np.zeros(len(self.candidates))
         for index, height_m in enumerate(self._heights_m):
             loss = self._loss_columns(self._radii_m, height_m)
-            nats = [self._look_up(table, row_start, channel, loss[channel]) for channel in self._channels]
-            if worth is not None:
-                self._rescale(nats, worth)
             own = np.arange(len(self._heights_m)) == index
             share = np.interp(np.log(self.candidates.height_m), np.log(self._heights_m), own)
-            for channel, values in zip(self._channels, nats, strict=True):
-                total += share * self._collect(values, channel, self._kernels)
+            total += share * self._sum_channels(table, row_start, loss, self._kernels, worth)
         return total
 
     def gains_at_most(self, table: Floats, pair_row: Ints) -> Floats:
         """Every step errs upwards: distances are shortened, and a chord lies above a convex function."""
         links = self.links
-        off_centre_m = np.linalg.norm(
-            self.candidates.position_m - links.region.position_m[self.candidates.cell], axis=1
+        node_m = self.grid.position_m(self.grid.row, self.grid.col)
+        strays_m = (
+            links.region.position_m - node_m,
+            self.candidates.position_m - node_m[self.candidates.cell],
         )
-        least_m = np.maximum(
-            self._lag_m * _least_scale(self.grid) - off_centre_m.max(), links.distance_floor_m
-        )
+        off_node_m = sum(np.linalg.norm(stray_m, axis=1).max() for stray_m in strays_m)
+        least_m = np.maximum(self._lag_m * _least_scale(self.grid) - off_node_m, links.distance_floor_m)
         radii_m = _radii_m(least_m, least_m.max(), per_octave=4, most=40)
         kernels = _group_kernels(self.grid, _hats(np.log(least_m), np.log(radii_m)))
         row_start = self._stack(pair_row * table.shape[1])
@@ -86,9 +83,7 @@ class GridScreen:
         total = np.zeros(len(self.candidates))
         for index, height_m in enumerate(self._heights_m):
             loss = np.floor(self._chord_loss_db(radii_m, height_m) * COLUMNS_PER_DB).astype(np.int32)
-            for channel in self._channels:
-                nats = self._look_up(table, row_start, channel, loss[channel])
-                total += (height_above == index) * self._collect(nats, channel, kernels)
+            total += (height_above == index) * self._sum_channels(table, row_start, loss, kernels)
         return total + 1e-5 * total.max()  # the FFT's rounding
 
     def spread(self, share: Floats) -> tuple[Ints, Floats]:
@@ -137,25 +132,40 @@ class GridScreen:
             padded_db[:-1], padded_db[1:]
         )
 
+    def _sum_channels(
+        self,
+        table: Floats,
+        row_start: Ints,
+        loss_columns: Ints,
+        kernels: list[_Kernels],
+        worth: Worth | None = None,
+    ) -> Floats:
+        def look_up(channel: int) -> Floats:
+            return self._look_up(table, row_start, channel, loss_columns[channel])
+
+        weight_mbps = self._weight_mbps
+        if worth is not None:
+            cell_nats = np.sum([look_up(channel) for channel in self._channels], axis=0) + 1e-12
+            weight_mbps = weight_mbps * self._worth_per_mbps(cell_nats, worth)
+        total = np.zeros(len(self.candidates))
+        for channel in self._channels:
+            total += self._collect(look_up(channel) * weight_mbps, channel, kernels)
+        return total
+
     def _look_up(self, table: Floats, row_start: Ints, channel: int, loss_columns: Ints) -> Floats:
         """Table entries of one channel's pairs at each radius; shape (radii, rows, columns)."""
         index = (row_start[channel] + self._lossless_column[channel]) - loss_columns[:, None, None]
         return table.take(np.maximum(index, row_start[channel], out=index), mode="clip")
 
-    def _rescale(self, nats: list[Floats], worth: Worth) -> None:
-        """Share the worth of a cell's total gain among its channels, as if the site had them all."""
+    def _worth_per_mbps(self, cell_nats: Floats, worth: Worth) -> Floats:
+        """Shares the worth of a cell's total gain among its channels, as if the site had them all."""
         grid = self.grid
-        extra_mbps = sum(nats, np.float32(1e-12))[..., grid.row, grid.col].T * np.float32(
-            self.links.mbps_per_nat
-        )
+        extra_mbps = cell_nats[:, grid.row, grid.col].T * np.float32(self.links.mbps_per_nat)
         scale = grid.raster(worth(np.arange(len(grid.row)), extra_mbps) / extra_mbps)
-        by_radius = np.ascontiguousarray(scale.transpose(2, 0, 1), np.float32)
-        for values in nats:
-            values *= by_radius
+        return np.ascontiguousarray(scale.transpose(2, 0, 1), np.float32)
 
     def _collect(self, nats: Floats, channel: int, kernels: list[_Kernels]) -> Floats:
         """Convolve one channel's entries, and read the sums at the candidates that have the channel."""
-        nats *= self._weight_mbps[channel]
         rows, cols = self.grid.shape
         total = np.zeros((rows, cols), np.float32)
         for group in kernels:

@@ -36,7 +36,7 @@ METHODS: dict[str, Callable[[Problem, Request, Progress], Placement]] = {
     "clustering": place_clustering,
     "convex": place_convex,
 }
-BOUND_ROUNDS_FOR_BEST = 10
+BOUND_ROUNDS_FOR_BEST = 8
 BOUND_ROUNDS_OTHERWISE = 2
 
 

@@ -47,7 +47,9 @@ class LinkBudget:
             np.ascontiguousarray(axis) for axis in np.nonzero(region.portable)
         )
         self._pair_place = self.pair_channel * len(region) + self.pair_cell
-        self.warnings = range_warnings(model.propagation, region.channels, self.frequencies_mhz)
+        in_use = region.portable.any(axis=0) & self.site_channels.any(axis=0)
+        used_channels = np.compress(in_use, region.channels)
+        self.warnings = range_warnings(model.propagation, used_channels, self.frequencies_mhz[in_use])
         if model.device == "fixed" and region.fixed is None:
             self.warnings.append(
                 "The map has no fixed_channels column, so fixed stations are given the portable channels. "
