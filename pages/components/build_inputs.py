@@ -111,8 +111,8 @@ def file_slot(slot: str, label: str, help: str, *, several: bool = True, links: 
                         icon=":material/close:",
                         key=f"build_remove_{slot}_{name}",
                         help="Remove this file.",
-                        on_click=held.pop,
-                        args=(name, None),
+                        on_click=_remove_file,
+                        args=(held, name),
                     )
 
 
@@ -148,6 +148,10 @@ def _links(names_and_urls: Iterable[tuple[str, str]]) -> str:
     return ", ".join(f"[{name}]({url})" for name, url in names_and_urls)
 
 
+def _remove_file(held: dict[str, NamedBytes], name: str) -> None:
+    held.pop(name, None)
+
+
 def blank_area(area: dict[str, Any], settings: BuildSettings) -> Region | None:
     """The cells to be filled; None until there is a boundary."""
     if "boundary" in area and area["boundary"] is None:
@@ -158,7 +162,9 @@ def blank_area(area: dict[str, Any], settings: BuildSettings) -> Region | None:
 def built_map(cells: Region, area: dict[str, Any], settings: BuildSettings) -> BuiltMap | None:
     """The map for the files that are held; None until there are enough."""
     bench = workbench()
-    files = {slot: bench.of(slot) for slot in ("transmitters", "contours", "population", "terrain")}
+    files: dict[str, Any] = {
+        slot: bench.of(slot) for slot in ("transmitters", "contours", "population", "terrain")
+    }
     if not (files["transmitters"] or ("region" in area and any(files.values()))):
         return None
 

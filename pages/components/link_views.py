@@ -26,7 +26,7 @@ _COLOURS = {
 }
 
 
-def profile_chart(profile: Profile, frequency_mhz: float, *, height: int) -> alt.LayerChart:
+def profile_chart(profile: Profile, frequency_mhz: float, *, height: int) -> alt.LayerChart | alt.FacetChart:
     """The ray is straight, and the ground is lifted by the Earth's bulge."""
     # More points between the samples round off the Fresnel zone of a short path.
     along_m = np.union1d(profile.along_m, np.linspace(0, profile.along_m[-1], 101))

@@ -130,10 +130,10 @@ def upper_bound_mbps(
 
     def estimate(row: Ints) -> _Estimate:
         fixed_mbps = float(np.einsum("p,p->", problem.links.pair_weight_mbps, relaxation.fixed_nats(row)))
-        gains_mbps = usable * np.maximum(screen.gains(term_nats, row), 0)
+        gains_mbps = np.maximum(screen.gains(term_nats, row), 0) * usable
         return _Estimate(fixed_mbps + _most_for(allowance, gains_mbps)[0], fixed_mbps, gains_mbps, row)
 
-    share = _within(allowance.total, usable * (problem.first_gains_mbps / cost) ** 2, cost) / 2
+    share: Floats = _within(allowance.total, usable * (problem.first_gains_mbps / cost) ** 2, cost) / 2
     share[list(near)] += 0.5
     best = last = estimate(relaxation.balanced_rows(screen.spread(share)))
     step, mean_row = FIRST_STEP, last.row.astype(float)
@@ -151,7 +151,7 @@ def upper_bound_mbps(
         best = min(best, last, key=lambda found: found.bound_mbps)
     if isinstance(screen, ListScreen):
         return best.bound_mbps * QUADRATURE_MARGIN
-    gains_mbps = usable * screen.gains_at_most(term_nats, best.row)
+    gains_mbps = screen.gains_at_most(term_nats, best.row) * usable
     return (
         best.fixed_mbps + _refined(problem, allowance, gains_mbps, term_nats, best.row)
     ) * QUADRATURE_MARGIN

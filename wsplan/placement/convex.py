@@ -190,4 +190,9 @@ def _terms(problem: Problem, most: int) -> _Terms:
     pair_weight_mbps = links.pair_weight_mbps.astype(float) + 1e-30
     coarsen = problem.pair_count > most
     of_pair = _blocks(problem, links.pair_cell, most) if coarsen else np.arange(problem.pair_count)
-    return _Terms(links.model.array_size, of_pair, pair_weight_mbps, np.bincount(of_pair, pair_weight_mbps))
+    return _Terms(
+        links.model.array_size,
+        of_pair,
+        pair_weight_mbps,
+        np.bincount(of_pair, pair_weight_mbps).astype(float),
+    )

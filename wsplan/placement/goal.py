@@ -64,7 +64,7 @@ class Goal(Parameters):
         return self
 
     @property
-    def maximises(self) -> str:
+    def maximises(self) -> Literal["rate", "coverage"]:
         """The objective in force: a target's own, else `objective`."""
         if self.target_mbps is not None:
             return "rate"

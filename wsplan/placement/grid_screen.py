@@ -98,7 +98,7 @@ class GridScreen:
                 mass[group.radii, channel] = fft.irfft2(spectrum * group.spectra, group.padded)[
                     :, :rows, :cols
                 ]
-        height_m = np.average(self.candidates.height_m, weights=share)
+        height_m = float(np.average(self.candidates.height_m, weights=share))
         loss = self._loss_columns(self._radii_m, height_m).take(links.pair_channel, axis=0)
         columns = np.maximum(self._lossless_column.take(self._pair_place)[:, None] - loss, 0)
         at_pairs = mass.reshape(len(mass), -1).take(self._pair_place, axis=1)

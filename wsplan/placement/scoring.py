@@ -20,7 +20,7 @@ def score_sites(
     located = links.locate(sites)
     level_count = table_size(links.highest_level(located.height_m.max(initial=model.station_height_m)))
     reception = silence(model, len(links.pair_cell), level_count)
-    rate_mbps, means_mbps = np.zeros(len(region)), [0.0]
+    rate_mbps, means_mbps = links.cell_mbps(reception.nats), [0.0]
 
     def add_each() -> Iterable[Levels]:
         nonlocal reception, rate_mbps

@@ -99,7 +99,7 @@ class ListScreen:
         """For each block, its cells and the matrix from its pairs' nats to their Mbps."""
         from scipy.sparse import csr_array
 
-        sums = []
+        sums: list[tuple[Ints, Any]] = []
         for block in self._blocks:
             cells, row = np.unique(self.links.pair_cell[block], return_inverse=True)
             mbps = np.full(len(row), self.links.mbps_per_nat, np.float32)

@@ -95,7 +95,7 @@ class LinkBudget:
         located = SiteArray.locate(sites, self.region, default_height_m=self.model.station_height_m)
         if len(outside := np.flatnonzero(located.cell < 0)):
             raise WsplanError(
-                f"Outside the map: {name_sites([sites[index] for index in outside])}. {self.extent_hint} "
+                f"Outside the map: {name_sites([sites[index] for index in outside.tolist()])}. {self.extent_hint} "
                 "Remove such sites, or check that latitude and longitude are not swapped."
             )
         return located
