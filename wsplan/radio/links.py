@@ -94,8 +94,9 @@ class LinkBudget:
         """Sites as arrays. One outside the map is an error."""
         located = SiteArray.locate(sites, self.region, default_height_m=self.model.station_height_m)
         if len(outside := np.flatnonzero(located.cell < 0)):
+            names = name_sites([sites[index] for index in outside.tolist()])
             raise WsplanError(
-                f"Outside the map: {name_sites([sites[index] for index in outside.tolist()])}. {self.extent_hint} "
+                f"Outside the map: {names}. {self.extent_hint} "
                 "Remove such sites, or check that latitude and longitude are not swapped."
             )
         return located
