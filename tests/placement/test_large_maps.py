@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.maps import centres, scattered_sites, synthetic_region
-from wsplan import Goal, Model, Planner, UnreachableTargetError, plan
+from wsplan import Goal, Model, Planner, SiteRules, UnreachableTargetError, plan
 from wsplan.placement import problem as problem_module
 from wsplan.placement.bounds import Relaxation
 from wsplan.placement.grid_screen import GridScreen
@@ -102,3 +102,12 @@ def test_strips_and_cells_off_their_nodes(rows, cols, jitter_cells, by_fft):
     screened = plan(region, stations=1, method="greedy")
     assert screened.mean_rate_mbps >= 0.995 * stored.mean_rate_mbps
     assert screened.upper_bound_mbps >= stored.mean_rate_mbps
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_ceiling_by_fft_holds_for_sites_off_the_centres(model, by_fft):
+    region = synthetic_region(5, 9, 9)
+    towers = tuple(scattered_sites(region, 12, 0))
+    by_fft()
+    planner = Planner(region, model, rules=SiteRules(candidates=towers))
+    assert (planner.reach().rate_mbps >= planner.evaluate(towers).cell_rate_mbps).all()

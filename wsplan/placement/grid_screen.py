@@ -5,32 +5,28 @@ radii and interpolated between them, which makes the sum over cells one convolut
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
 
 from wsplan.arrays import Floats, Ints
+from wsplan.placement.kernels import (
+    Kernels,
+    choose_radii_m,
+    group_kernels,
+    hat_functions,
+    lag_distances_m,
+    least_scale,
+)
 from wsplan.placement.screen import LEVELS_PER_COLUMN, Worth
 from wsplan.radio.fading import LEVELS_PER_NAT, LOWEST_LN_SINR, NATS_PER_DB
 from wsplan.radio.links import LEVELS_PER_DB, LinkBudget
-from wsplan.region.grid import Grid
 from wsplan.region.sites import SiteArray
 
 COLUMNS_PER_DB = LEVELS_PER_DB / LEVELS_PER_COLUMN
 MOST_SEARCH_RADII = 12
 FAINT_SINR = 0.15  # of a whole array; below it a link's worth is proportional to its power
 LOOKUPS_PER_FFT_POINT = 3
-
-
-@dataclass(frozen=True, eq=False)
-class _Kernels:
-    """Interpolation kernels that share one FFT size."""
-
-    radii: slice
-    padded: tuple[int, int]
-    spectra: Floats
-    """Real, because the kernels are symmetric."""
 
 
 class GridScreen:
@@ -51,7 +47,7 @@ class GridScreen:
         self._channels = np.flatnonzero(self._site_has.any(axis=1)).tolist()
         lowest_m, highest_m = candidates.height_m.min(), candidates.height_m.max()
         self._heights_m = np.geomspace(lowest_m, highest_m, 1 + math.ceil(math.log(highest_m / lowest_m, 3)))
-        self._lag_m = _lag_distances_m(grid)
+        self._lag_m = lag_distances_m(grid)
         self._radii_m, self._kernels = self._search_kernels()
         points = sum(math.prod(group.padded) * (len(group.spectra) + 1) for group in self._kernels)
         self.work = LOOKUPS_PER_FFT_POINT * points * len(self._channels) * len(self._heights_m)
@@ -67,42 +63,38 @@ class GridScreen:
         return total
 
     def gains_at_most(self, table: Floats, pair_row: Ints) -> Floats:
-        """Every step errs upwards: distances are shortened, and a chord lies above a convex function."""
-        links = self.links
-        node_m = self.grid.position_m(self.grid.row, self.grid.col)
-        strays_m = (
-            links.region.position_m - node_m,
-            self.candidates.position_m - node_m[self.candidates.cell],
-        )
-        off_node_m = sum(np.linalg.norm(stray_m, axis=1).max() for stray_m in strays_m)
-        least_m = np.maximum(self._lag_m * _least_scale(self.grid) - off_node_m, links.distance_floor_m)
-        radii_m = _radii_m(least_m, least_m.max(), per_octave=4, most=40)
-        kernels = _group_kernels(self.grid, _hats(np.log(least_m), np.log(radii_m)))
+        radii_m, kernels = self._generous_kernels()
         row_start = self._stack(pair_row * table.shape[1])
         height_above = np.searchsorted(self._heights_m * (1 + 1e-9), self.candidates.height_m)
         total = np.zeros(len(self.candidates))
         for index, height_m in enumerate(self._heights_m):
-            loss = np.floor(self._chord_loss_db(radii_m, height_m) * COLUMNS_PER_DB).astype(np.int32)
+            loss = self._generous_loss_columns(radii_m, height_m)
             total += (height_above == index) * self._sum_channels(table, row_start, loss, kernels)
         return total + 1e-5 * total.max()  # the FFT's rounding
 
     def spread(self, share: Floats) -> tuple[Ints, Floats]:
+        height_m = float(np.average(self.candidates.height_m, weights=share))
+        return self._spread(share, self._loss_columns(self._radii_m, height_m), self._kernels)
+
+    def spread_all(self) -> tuple[Ints, Floats]:
+        radii_m, kernels = self._generous_kernels()
+        loss = self._generous_loss_columns(radii_m, self._heights_m[-1])
+        return self._spread(np.ones(len(self.candidates)), loss, kernels)
+
+    def _spread(self, share: Floats, loss_columns: Ints, kernels: list[Kernels]) -> tuple[Ints, Floats]:
         links, (rows, cols) = self.links, self.grid.shape
-        mass = np.zeros((len(self._radii_m), *self._stack_shape), np.float32)
+        mass = np.zeros((len(links.pair_cell), loss_columns.shape[1]), np.float32)
         for channel in self._channels:
+            pairs = np.flatnonzero(links.pair_channel == channel)
+            row, col = self.grid.row[links.pair_cell[pairs]], self.grid.col[links.pair_cell[pairs]]
             sent = np.bincount(
                 self._site_row * cols + self._site_col, share * self._site_has[channel], rows * cols
             )
-            for group in self._kernels:
+            for group in kernels:
                 spectrum = fft.rfft2(sent.reshape(rows, cols).astype(np.float32), group.padded)
-                mass[group.radii, channel] = fft.irfft2(spectrum * group.spectra, group.padded)[
-                    :, :rows, :cols
-                ]
-        height_m = float(np.average(self.candidates.height_m, weights=share))
-        loss = self._loss_columns(self._radii_m, height_m).take(links.pair_channel, axis=0)
-        columns = np.maximum(self._lossless_column.take(self._pair_place)[:, None] - loss, 0)
-        at_pairs = mass.reshape(len(mass), -1).take(self._pair_place, axis=1)
-        return columns, np.maximum(at_pairs.T, 0, order="C")
+                mass[pairs, group.radii] = fft.irfft2(spectrum * group.spectra, group.padded)[:, row, col].T
+        columns = self._lossless_column.take(self._pair_place)[:, None] - loss_columns[links.pair_channel]
+        return np.maximum(columns, 0, out=columns), np.maximum(mass, 0, out=mass)
 
     @property
     def _stack_shape(self) -> tuple[int, int, int]:
@@ -117,7 +109,7 @@ class GridScreen:
     def _loss_columns(self, radii_m: Floats, height_m: float) -> Ints:
         return np.ceil(self.links.distance_loss_db(radii_m, height_m) * COLUMNS_PER_DB).astype(np.int32)
 
-    def _chord_loss_db(self, radii_m: Floats, height_m: float) -> Floats:
+    def _generous_loss_columns(self, radii_m: Floats, height_m: float) -> Ints:
         """Losses at the radii, lowered so that no chord between them passes above the true loss.
 
         Loss is linear in log distance except where Hata meets its free-space floor.
@@ -128,16 +120,16 @@ class GridScreen:
         excess_db = (true_db[..., :1] * (1 - along) + true_db[..., -1:] * along - true_db).max(axis=(1, 2))
         excess_db[0] = 0  # no offset between cells lies between the first two radii
         padded_db = np.pad(excess_db, 1)
-        return self.links.distance_loss_db(radii_m, height_m) - 1.1 * np.maximum(
-            padded_db[:-1], padded_db[1:]
-        )
+        margin_db = 1.1 * np.maximum(padded_db[:-1], padded_db[1:])
+        loss_db = self.links.distance_loss_db(radii_m, height_m) - margin_db
+        return np.floor(loss_db * COLUMNS_PER_DB).astype(np.int32)
 
     def _sum_channels(
         self,
         table: Floats,
         row_start: Ints,
         loss_columns: Ints,
-        kernels: list[_Kernels],
+        kernels: list[Kernels],
         worth: Worth | None = None,
     ) -> Floats:
         def look_up(channel: int) -> Floats:
@@ -164,7 +156,7 @@ class GridScreen:
         scale = grid.raster(worth(np.arange(len(grid.row)), extra_mbps) / extra_mbps)
         return np.ascontiguousarray(scale.transpose(2, 0, 1), np.float32)
 
-    def _collect(self, nats: Floats, channel: int, kernels: list[_Kernels]) -> Floats:
+    def _collect(self, nats: Floats, channel: int, kernels: list[Kernels]) -> Floats:
         """Convolve one channel's entries, and read the sums at the candidates that have the channel."""
         rows, cols = self.grid.shape
         total = np.zeros((rows, cols), np.float32)
@@ -177,7 +169,17 @@ class GridScreen:
             total += fft.irfft(fft.ifft(spectra.sum(axis=0), axis=0)[:rows], group.padded[1])[:, :cols]
         return total[self._site_row, self._site_col] * self._site_has[channel]
 
-    def _search_kernels(self) -> tuple[Floats, list[_Kernels]]:
+    def _generous_kernels(self) -> tuple[Floats, list[Kernels]]:
+        """Radii and kernels that err upwards: distances are shortened, and chords lie above convex tables."""
+        node_m = self.grid.position_m(self.grid.row, self.grid.col)
+        cells_m, sites_m = self.links.region.position_m, self.candidates.position_m
+        strays_m = (cells_m - node_m, sites_m - node_m[self.candidates.cell])
+        off_node_m = sum(np.linalg.norm(stray_m, axis=1).max() for stray_m in strays_m)
+        least_m = np.maximum(self._lag_m * least_scale(self.grid) - off_node_m, self.links.distance_floor_m)
+        radii_m = choose_radii_m(least_m, least_m.max(), per_octave=4, most=40)
+        return radii_m, group_kernels(self.grid, hat_functions(np.log(least_m), np.log(radii_m)))
+
+    def _search_kernels(self) -> tuple[Floats, list[Kernels]]:
         """Radii out to where links turn faint, and one last kernel that falls off as the power does."""
         links, height_m = self.links, float(np.median(self._heights_m))
         lag_m = np.maximum(self._lag_m, links.distance_floor_m)
@@ -186,66 +188,13 @@ class GridScreen:
         quiet_ln_sinr = np.percentile(links.pair_lossless_level, 80) / LEVELS_PER_NAT + LOWEST_LN_SINR
         faint_loss_db = (quiet_ln_sinr + math.log(links.model.array_size / FAINT_SINR)) / NATS_PER_DB
         faint_m = max(np.interp(faint_loss_db, trial_loss_db, trial_m), 3 * self.grid.pitch_m)
-        radii_m = _radii_m(lag_m, min(faint_m, lag_m.max()), per_octave=2, most=MOST_SEARCH_RADII)
+        radii_m = choose_radii_m(lag_m, min(faint_m, lag_m.max()), per_octave=2, most=MOST_SEARCH_RADII)
 
         def amplitude(distance_m: Floats) -> Floats:
             return 10 ** (np.interp(np.log(distance_m), np.log(trial_m), trial_loss_db) / -20)
 
         # Worth is convex in decibels and concave in power, so amplitude interpolates it better than either.
         lag_amplitude, radius_amplitude = amplitude(lag_m), amplitude(radii_m)
-        hats = _hats(-lag_amplitude, -radius_amplitude)
+        hats = hat_functions(-lag_amplitude, -radius_amplitude)
         hats[-1] *= np.minimum(lag_amplitude / radius_amplitude[-1], 1) ** 2
-        return radii_m, _group_kernels(self.grid, hats)
-
-
-def _lag_distances_m(grid: Grid) -> Floats:
-    """The length of every offset between cells, by the central cell's shape; zero offset in the middle."""
-    row_step_m, col_step_m = grid.steps_m(*grid.middle)
-    row_lag, col_lag = (np.arange(1 - size, size) for size in grid.shape)
-    return np.linalg.norm(row_lag[:, None, None] * row_step_m + col_lag[None, :, None] * col_step_m, axis=-1)
-
-
-def _least_scale(grid: Grid) -> float:
-    """No two cells are nearer than this share of their distance by the central cell's shape."""
-    row, col = np.meshgrid(*(np.linspace(0, size - 1, 9) for size in grid.shape))
-    central = np.stack(grid.steps_m(*grid.middle), axis=-1)
-    local = np.stack(grid.steps_m(row.ravel(), col.ravel()), axis=-1)
-    stretch = np.linalg.eigvals(np.linalg.inv(central.T @ central) @ local.transpose(0, 2, 1) @ local).real
-    arc = math.hypot(*grid.shape) * grid.pitch_m / 6.371e6
-    return math.sqrt(stretch.min()) * (1 - arc**2 / 24)
-
-
-def _radii_m(lag_m: Floats, farthest_m: float, *, per_octave: int, most: int) -> Floats:
-    """The shortest distance, then a geometric series from the next. Steps of √2 hit near lattice points."""
-    shortest_m = lag_m.min()
-    next_m = lag_m.min(initial=2 * shortest_m + farthest_m, where=lag_m > 1.0001 * shortest_m)
-    steps = math.ceil(per_octave * math.log2(max(farthest_m / next_m, 1)))
-    ratio = 2 ** (max(steps / (most - 2), 1) / per_octave)
-    return np.concatenate([[shortest_m], next_m * ratio ** np.arange(min(steps, most - 2) + 1)])
-
-
-def _hats(position: Floats, knots: Floats) -> list[Floats]:
-    """The weight of each knot in linear interpolation at every position."""
-    place = np.interp(position, knots, np.arange(len(knots))).astype(np.float32)
-    return [np.maximum(1 - np.abs(place - np.float32(knot)), 0) for knot in range(len(knots))]
-
-
-def _group_kernels(grid: Grid, hats: list[Floats]) -> list[_Kernels]:
-    """Transform the kernels. The short ones need little padding, so they form a group of their own."""
-    middle = np.subtract(grid.shape, 1)
-    reach = [np.abs(np.argwhere(hat) - middle).max(axis=0, initial=0) for hat in hats]
-    reach = list(np.maximum.accumulate(reach))
-    short = sum(extent.max() <= max(grid.shape) / 3 for extent in reach[:-1])
-    groups = []
-    for radii in (slice(0, short), slice(short, len(hats))):
-        if radii.stop > radii.start:
-            extent = reach[radii.stop - 1]
-            padded = tuple(fft.next_fast_len(int(size), real=True) for size in grid.shape + extent)
-            window = tuple(
-                slice(centre - half, centre + half + 1) for centre, half in zip(middle, extent, strict=True)
-            )
-            kernels = np.zeros((radii.stop - radii.start, *padded), np.float32)
-            kernels[:, : 2 * extent[0] + 1, : 2 * extent[1] + 1] = [hat[window] for hat in hats[radii]]
-            spectra = fft.rfft2(np.roll(kernels, -extent, axis=(1, 2))).real
-            groups.append(_Kernels(radii, (padded[0], padded[1]), np.ascontiguousarray(spectra)))
-    return groups
+        return radii_m, group_kernels(self.grid, hats)

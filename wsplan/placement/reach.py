@@ -59,8 +59,8 @@ class Reach:
 
 
 def ceiling_mbps(problem: Problem) -> Floats:
-    """Each cell's rate with every candidate built: exact on a small map, and a little high on a large."""
+    """Each cell's rate with every candidate built: exact on a small map, and an upper bound on a large."""
     if isinstance(problem.screen, ListScreen) and problem.screen.levels.size <= EXACT_LINKS:
         return problem.links.cell_mbps(problem.reception(range(len(problem.candidates))).nats)
-    relaxation, received = Relaxation(problem), problem.screen.spread(np.ones(len(problem.candidates)))
+    relaxation, received = Relaxation(problem), problem.screen.spread_all()
     return problem.links.cell_mbps(relaxation.fixed_nats(relaxation.balanced_rows(received), received))

@@ -39,6 +39,9 @@ class Screen(Protocol):
     def spread(self, share: Floats) -> tuple[Ints, Floats]:
         """What pairs receive from fractional candidates: columns (pairs, k), and the fraction at each."""
 
+    def spread_all(self) -> tuple[Ints, Floats]:
+        """`spread` for every candidate whole, erring upwards as `gains_at_most` does."""
+
 
 def table_rows(pair_nats: Floats, table: Floats) -> Ints:
     """The rows of `gain_table` for pairs with these rates."""
@@ -125,3 +128,6 @@ class ListScreen:
         kept = np.flatnonzero(share > 1e-3 * share.max())
         columns = self._columns if len(kept) == len(share) else self._columns.take(kept, axis=1)
         return columns, np.broadcast_to(share[kept].astype(np.float32), columns.shape)
+
+    def spread_all(self) -> tuple[Ints, Floats]:
+        return self.spread(np.ones(len(self.levels)))
