@@ -129,7 +129,7 @@ def test_when_every_run_fails_the_earlier_file_stays(tmp_path, no_processes):
     [
         (["nowhere.csv"], "There is no file nowhere.csv"),
         (["--out", "no/such/folder.csv"], "there is no folder"),
-        (["--out", "map.csv"], "one of the sweep's inputs"),
+        (["--out", "map.csv"], "also an input"),
         (["--terrain", "nowhere.hgt"], "nowhere.hgt"),
         (["--workers", 2, "--scheduler", "unused"], "Give one of them"),
     ],

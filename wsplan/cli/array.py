@@ -5,12 +5,14 @@ from typing import Any
 import click
 
 from wsplan.cli.options import (
-    crs_option,
+    LatLon,
     flag_value,
     given,
     json_option,
     load_region,
     parameter_options,
+    reading_options,
+    refuse_layout_flags,
     stack,
 )
 from wsplan.cli.output import emit
@@ -33,7 +35,7 @@ channel_options = stack(
 )
 
 
-@click.command("array")
+@click.command("array", short_help="Find how many devices a station needs.")
 @click.option(
     "--preset",
     type=click.Choice(list(PRESETS_MBPS), case_sensitive=False),
@@ -42,12 +44,12 @@ channel_options = stack(
 )
 @channel_options
 @click.option("--map", "map_name", metavar="MAP", help="Take the channels from a cell of this map or sample.")
-@click.option("--at", metavar="LAT,LON", help="A point in that cell.")
-@crs_option
+@click.option("--at", type=LatLon(), help="A point in that cell.")
+@reading_options
 @parameter_options(ArrayProblem, exclude=CHANNEL_SETS)
 @json_option
 def command(
-    preset: str | None, map_name: str | None, at: str | None, crs: str | None, as_json: bool, **values: Any
+    preset: str | None, map_name: str | None, at: tuple[float, float] | None, as_json: bool, **values: Any
 ) -> None:
     """Find the smallest array of 40 mW devices, and of 4 W devices, that serves a cell."""
     settings = given(ArrayProblem, values)
@@ -59,25 +61,18 @@ def command(
     if (map_name is None) != (at is None):
         raise WsplanError("--map and --at go together. Give both, as --map map.csv --at=40.46,-74.33.")
     if map_name is not None and at is not None:
-        lat, lon = _point(at)
-        region = load_region(map_name, crs=crs)
+        lat, lon = at
+        channel_plan = settings.get("channel_plan", ArrayProblem().channel_plan)
+        region = load_region(map_name, values, channel_plan=channel_plan)
         warnings += region.warnings
         if region.fixed is None and "fixed_channels" not in settings:
             warnings.append(NO_FIXED_COLUMN)
         settings = channels_at(region, lat=lat, lon=lon) | settings
+    else:
+        refuse_layout_flags(values, "there is no --map")
     sizing = size_array(ArrayProblem(**settings))
     warnings += sizing.warnings
     emit(sizing.summary() | {"warnings": warnings}, _lines(sizing), as_json=as_json, warnings=warnings)
-
-
-def _point(text: str) -> tuple[float, float]:
-    try:
-        lat, lon = map(float, text.replace(",", " ").split())
-    except ValueError:
-        raise WsplanError(
-            f"--at cannot be {text!r}. Give latitude and longitude, as --at=40.46,-74.33."
-        ) from None
-    return lat, lon
 
 
 def _lines(sizing: ArraySizing) -> list[str]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import compress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from wsplan.cli.options import crs_option, given, json_option, load_region, parameter_options, terrain_option
-from wsplan.cli.output import emit, table, terminal_progress
+from wsplan.cli import options
+from wsplan.cli.output import emit, note, table, terminal_progress
 from wsplan.errors import WsplanError
+from wsplan.formats.destinations import check_csv_name, check_destinations
 from wsplan.region.region import Region
 from wsplan.spectrum.settings import BuildSettings
 
@@ -19,23 +19,12 @@ if TYPE_CHECKING:
 Place = tuple[float, float]
 
 
-class LatLon(click.ParamType):
-    name = "LAT,LON"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Place:
-        try:
-            lat, lon = map(float, value.replace(",", " ").split())
-        except ValueError:
-            self.fail(f"{value!r} is not a latitude and a longitude. Write it as 44.47,-71.18.", param, ctx)
-        return lat, lon
-
-
 def _files(flag: str, words: str) -> Any:
     return click.option(flag, metavar="FILE", multiple=True, help=f"{words} Repeat it for several files.")
 
 
 @click.command("build-map")
-@click.option("--center", type=LatLon(), help="The area: a square around this place.")
+@click.option("--center", type=options.LatLon(), help="The area: a square around this place.")
 @click.option("--boundary", metavar="POLYGONS", help="The area: the inside of these polygons.")
 @click.option(
     "--map", "map_name", metavar="MAP", help="The area: this map, which keeps what is not given anew."
@@ -43,20 +32,15 @@ def _files(flag: str, words: str) -> Any:
 @_files("--transmitters", "FCC TV Query text, the FCC's repack file, or a table.")
 @_files("--contours", "The FCC's own protected contours, in place of circles.")
 @_files("--population", "Census centres of population, a table of points, or a GeoTIFF of people per pixel.")
-@terrain_option
-@parameter_options(BuildSettings)
-@crs_option
-@click.option("--why", type=LatLon(), help="List the station or rule behind each blocked channel here.")
-@click.option("--out", metavar="FILE", type=click.Path(path_type=Path), help="Write the map, as CSV.")
-@json_option
-def command(
-    map_name: str | None,
-    terrain_files: tuple[str, ...],
-    why: Place | None,
-    out: Path | None,
-    as_json: bool,
-    **values: Any,
-) -> None:
+@options.terrain_option
+@options.parameter_options(BuildSettings)
+@options.reading_options
+@click.option(
+    "--why", type=options.LatLon(), help="List the station or rule behind each blocked channel here."
+)
+@click.option("--out", metavar="FILE.csv", help="Write the map, as CSV.")
+@options.json_option
+def command(why: Place | None, out: str | None, as_json: bool, **values: Any) -> None:
     """Build a map of free channels and people for a US area.
 
     \b
@@ -71,15 +55,17 @@ def command(
     from wsplan.region.summary import summarise
     from wsplan.spectrum.build import build_map
 
-    settings = given(BuildSettings, values)
-    _check_flags(settings, values, has_map=map_name is not None, out=out)
+    settings, map_name = options.given(BuildSettings, values), values["map_name"]
+    _check_flags(settings, values, has_map=map_name is not None)
+    check_destinations([out], options.input_files(values))
+    check_csv_name(out, "A map")
     area = {name: values[name] for name in ("center", "boundary", "crs")}
     if not values["transmitters"] and map_name is None:
         raise WsplanError(_where_to_download(BuildSettings(**settings), area))
     with terminal_progress() as progress:
         built = build_map(
-            region=None if map_name is None else load_region(map_name, crs=values["crs"]),
-            terrain=terrain_files,
+            region=None if map_name is None else options.load_region(map_name, values),
+            terrain=values["terrain_files"],
             progress=progress,
             **{name: values[name] for name in ("transmitters", "contours", "population")},
             **area,
@@ -91,13 +77,11 @@ def command(
         lines += _describe_why(built, why)
     if out is not None:
         write_atomic(out, region_csv(built.region))
-    lines += ["", f"Wrote {out}." if out else "Nothing was saved: add --out map.csv."]
     emit(result, lines, as_json=as_json, warnings=built.region.warnings)
+    note("Nothing was saved: add --out map.csv." if out is None else f"Wrote {out}.")
 
 
-def _check_flags(
-    settings: dict[str, Any], values: dict[str, Any], *, has_map: bool, out: Path | None
-) -> None:
+def _check_flags(settings: dict[str, Any], values: dict[str, Any], *, has_map: bool) -> None:
     """Refuse a flag that would be ignored."""
     needs = {
         "size_km": (not has_map and values["boundary"] is None, "--center"),
@@ -109,8 +93,8 @@ def _check_flags(
     for name, (is_met, flags) in needs.items():
         if name in settings and not is_met:
             raise WsplanError(f"{BuildSettings.specs()[name].flag} applies only with {flags}. Leave it out.")
-    if out is not None and out.suffix.lower() not in (".csv", ".txt", ""):
-        raise WsplanError(f"A map is written as CSV, not as {out.suffix}. Give --out {out.stem}.csv.")
+    if not has_map:
+        options.refuse_layout_flags(values, "there is no --map")
 
 
 def _where_to_download(settings: BuildSettings, area: dict[str, Any]) -> str:

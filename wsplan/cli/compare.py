@@ -7,11 +7,11 @@ import click
 import numpy as np
 
 from wsplan.cli import options
-from wsplan.cli.files_out import check_destinations
 from wsplan.cli.output import emit, note, table
 from wsplan.errors import WsplanError
 from wsplan.formats import plan_words as words
 from wsplan.formats.atomic import write_atomic
+from wsplan.formats.destinations import check_destinations
 from wsplan.formats.difference_writer import difference_format
 from wsplan.formats.plan_records import results, settings
 from wsplan.formats.project import Project, read_project

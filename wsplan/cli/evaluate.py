@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from wsplan.cli import options
-from wsplan.cli.files_out import FilesOut, file_options
+from wsplan.cli.files_out import FilesOut
 from wsplan.cli.inputs import Flags, open_project, override, read_inputs
 from wsplan.cli.output import terminal_progress
-from wsplan.cli.plan_output import busy_hour_if_asked, busy_hour_options, print_plan, with_reading_warnings
+from wsplan.cli.plan_output import busy_hour_if_asked, print_plan, scoring_options, with_reading_warnings
 from wsplan.cli.sections import SectionedCommand
 from wsplan.errors import WsplanError
 from wsplan.formats.provenance import Provenance
@@ -43,12 +43,7 @@ class Network:
 @click.option("--sites", metavar="SITES", help="The stations: a site list, or an exported plan.")
 @click.option("--scenario", metavar="NAME", help="Or the stations of a scenario, where MAP is a project.")
 @options.existing_option
-@file_options
-@options.json_option
-@options.parameter_options(Model)
-@options.terrain_option
-@options.reading_options
-@busy_hour_options
+@scoring_options
 def command(map_name: str, as_json: bool, **flags: Any) -> None:
     """Score stations that are already chosen.
 

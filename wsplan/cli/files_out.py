@@ -1,17 +1,17 @@
 """The files that `plan` and `evaluate` write: exports, the channel plan and the project."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import click
 
-from wsplan.cli.inputs import RULE_FLAGS, Flags, Inputs, open_project
-from wsplan.cli.options import is_project, stack
+from wsplan.cli.inputs import Flags, Inputs, open_project
+from wsplan.cli.options import input_files, is_project, stack
 from wsplan.cli.output import note
 from wsplan.errors import WsplanError
 from wsplan.formats.atomic import check_writable, write_atomic
+from wsplan.formats.destinations import check_csv_name, check_destinations
 from wsplan.formats.export import EXPORTS, export, kind_of
 from wsplan.placement.plan import Plan
 
@@ -41,16 +41,6 @@ file_options = stack(
 )
 
 
-def check_destinations(written: Sequence[str], read: Iterable[str | None]) -> None:
-    """Refuse, before the work, a file that cannot be written or that would destroy another."""
-    taken = {Path(path).resolve(): "an input" for path in read if path}
-    for path in written:
-        check_writable(path)
-        if role := taken.get(Path(path).resolve()):
-            raise WsplanError(f"{path} is also {role} of this command, and would be lost. Give another name.")
-        taken[Path(path).resolve()] = "another output"
-
-
 @dataclass(frozen=True, kw_only=True)
 class FilesOut:
     exports: tuple[str, ...]
@@ -77,9 +67,8 @@ class FilesOut:
             raise WsplanError("The scenario has no name. Give one after --keep-as.")
         if scenario is not None and save is None and not is_project(map_name):
             raise WsplanError("A scenario is kept in a project. Add --save FILE.wsplan.")
-        written = [path for path in (*flags["exports"], flags["channels_out"]) if path is not None]
-        read = [map_name, *flags["terrain_files"], *(flags.get(name) for name in (*RULE_FLAGS, "sites"))]
-        check_destinations(written, [*read, save])
+        check_csv_name(flags["channels_out"], "The channel plan")
+        check_destinations([*flags["exports"], flags["channels_out"]], [map_name, *input_files(flags), save])
         return cls(
             exports=flags["exports"],
             channels=flags["channels_out"],

@@ -11,10 +11,9 @@ from wsplan.cli.options import (
     load_region,
     load_rules,
     load_terrain,
-    reading_flags,
+    refuse_layout_flags,
 )
 from wsplan.cli.output import note
-from wsplan.errors import WsplanError
 from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.planner import Planner
 from wsplan.radio.model import Model
@@ -55,11 +54,10 @@ def open_project(name: str) -> "Project | None":
 def read_inputs(map_name: str, project: "Project | None", model: Model, flags: Flags) -> Inputs:
     """Files named by flags take the place of the project's own."""
     if project is None:
-        region = load_region(map_name, channel_plan=model.channel_plan, **reading_flags(flags))
+        region = load_region(map_name, flags, channel_plan=model.channel_plan)
     else:
         region = project.region
-        if flags["swap_lat_lon"] or flags["columns"]:
-            raise WsplanError("A project's map has been read already. Leave out --swap-lat-lon and --column.")
+        refuse_layout_flags(flags, f"{map_name} is a project")
     paths = [flags.get(name) for name in RULE_FLAGS]
     rules, rule_warnings = load_rules(*paths, crs=flags["crs"])
     terrain = load_terrain(flags["terrain_files"], region)

@@ -35,10 +35,11 @@ def command(map_name: str, as_json: bool, channel_plan: str | None, **flags: Any
     if options.is_project(map_name):
         from wsplan.formats.project import read_project
 
+        options.refuse_layout_flags(flags, f"{map_name} is a project")
         project = read_project(map_name)
         region = project.region
     else:
-        region = options.load_region(map_name, channel_plan=channel_plan, **options.reading_flags(flags))
+        region = options.load_region(map_name, flags, channel_plan=channel_plan)
     summary = summarise(region)
     lines = _map_lines(region)
     if project is not None:

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 P = TypeVar("P", bound=Parameters)
 Decorator = Callable[[Any], Any]
 
+_ONE_FILE_FLAGS = ("map_name", "boundary", "existing", "candidates", "exclude", "sites")
+_REPEATED_FILE_FLAGS = ("terrain_files", "transmitters", "contours", "population")
+
 
 def stack(*decorators: Decorator) -> Decorator:
     """One decorator that adds several flags, in the order given."""
@@ -40,6 +43,22 @@ class WholeNumbers(click.ParamType):
             return tuple(int(word) for word in value.replace(",", " ").split())
         except ValueError:
             self.fail(f"{value!r} is not a list of whole numbers. Write it as 22,27,42.", param, ctx)
+
+
+class LatLon(click.ParamType):
+    name = "LAT,LON"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[float, float]:
+        try:
+            lat, lon = map(float, value.replace(",", " ").split())
+        except ValueError:
+            flag = param.opts[0] if param else "A place"
+            raise WsplanError(
+                f"{flag} cannot be {value!r}. Give a latitude and a longitude, as 44.47,-71.18."
+            ) from None
+        return lat, lon
 
 
 def parameter_options(parameters: type[Parameters], exclude: Collection[str] = ()) -> Decorator:
@@ -79,18 +98,18 @@ def take(parameters: type[P], values: Mapping[str, Any]) -> P:
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, for scripts.")
-crs_option = click.option(
-    "--crs", metavar="EPSG:n", help="The coordinate system of files whose coordinates are projected."
-)
 reading_options = stack(
-    crs_option,
+    click.option(
+        "--crs", metavar="EPSG:n", help="The coordinate system of files whose coordinates are projected."
+    ),
     click.option("--swap-lat-lon", is_flag=True, help="The map's latitude and longitude are swapped."),
     click.option(
         "--column",
         "columns",
         metavar="ROLE=HEADER",
         multiple=True,
-        help="Name a column of the map that is not recognised, as in population=Homes. Repeat it for others.",
+        help="Name a column of the map that is not recognised, as in population=Homes, or leave one out "
+        "with population=. Repeat it for others.",
     ),
 )
 terrain_option = click.option(
@@ -108,37 +127,58 @@ site_options = stack(
 )
 
 
-def reading_flags(values: Mapping[str, Any]) -> dict[str, Any]:
-    """What `reading_options` hold, as arguments of `load_region`."""
-    columns = {}
-    for text in values["columns"]:
-        role, equals, header = text.partition("=")
-        if not equals:
-            raise WsplanError(f"--column {text} names no header. Write it as --column population=Homes.")
-        columns[role.strip().lower().replace("-", "_")] = header
-    return {"crs": values["crs"], "swap_lat_lon": values["swap_lat_lon"], "columns": columns or None}
+def input_files(flags: Mapping[str, Any]) -> list[str]:
+    """Every file that a command's flags name for reading."""
+    single = [flags[name] for name in _ONE_FILE_FLAGS if flags.get(name)]
+    return single + [path for name in _REPEATED_FILE_FLAGS for path in flags.get(name, ())]
+
+
+def refuse_layout_flags(flags: Mapping[str, Any], reason: str) -> None:
+    """Where no map file is read, --swap-lat-lon and --column would do nothing."""
+    if flags["swap_lat_lon"] or flags["columns"]:
+        raise WsplanError(f"--swap-lat-lon and --column are for a map file, and {reason}. Leave them out.")
 
 
 def is_project(name: str) -> bool:
     return name.lower().endswith(".wsplan")
 
 
-def load_region(name: str, *, crs: str | None = None, **reading: Any) -> Region:
-    """The map in a file, or the sample of that key. `reading` goes to `read_region`."""
+def load_region(name: str, flags: Mapping[str, Any], *, channel_plan: str | None = None) -> Region:
+    """The map in a file or a project, or the sample of that key, read as `reading_options` say."""
     from wsplan.formats.region_reader import read_region
     from wsplan.samples import SAMPLES, load_sample
 
     if is_project(name):
         from wsplan.formats.project import read_project
 
+        refuse_layout_flags(flags, f"{name} is a project")
         region = read_project(name).region
         only_map = f"Only the map of {name} is used here, not its settings, sites or terrain."
         return replace(region, warnings=(*region.warnings, only_map))
     if name in SAMPLES and not os.path.isfile(name):  # noqa: PTH113
+        refuse_layout_flags(flags, f"{name} is a sample")
         return load_sample(name)
     if not os.path.exists(name):  # noqa: PTH110 - Path.exists raises on a name that is too long
         raise WsplanError(f"There is no file {name}. Give a map file or a sample: {', '.join(SAMPLES)}.")
-    return read_region(name, crs=crs, **reading)
+    return read_region(
+        name,
+        crs=flags["crs"],
+        columns=_chosen_columns(flags["columns"]),
+        swap_lat_lon=flags["swap_lat_lon"],
+        channel_plan=channel_plan,
+    )
+
+
+def _chosen_columns(texts: Sequence[str]) -> dict[str, str | None]:
+    from wsplan.formats.headers import role_of
+
+    columns = {}
+    for text in texts:
+        role, equals, header = text.partition("=")
+        if not equals:
+            raise WsplanError(f"--column {text} names no header. Write it as --column population=Homes.")
+        columns[role_of(role) or role.strip().lower()] = header or None
+    return columns
 
 
 def load_rules(

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from wsplan.cli import options
-from wsplan.cli.files_out import FilesOut, file_options
+from wsplan.cli.files_out import FilesOut
 from wsplan.cli.inputs import Flags, open_project, override, read_inputs
 from wsplan.cli.output import note, terminal_progress
-from wsplan.cli.plan_output import busy_hour_if_asked, busy_hour_options, print_plan, with_reading_warnings
+from wsplan.cli.plan_output import busy_hour_if_asked, print_plan, scoring_options, with_reading_warnings
 from wsplan.cli.sections import SectionedCommand
 from wsplan.formats.plan_words import counted
 from wsplan.placement.editing import Draft, plan_draft
@@ -26,12 +26,7 @@ if TYPE_CHECKING:
 @click.argument("map_name", metavar="MAP")
 @options.parameter_options(Goal)
 @options.site_options
-@file_options
-@options.json_option
-@options.parameter_options(Model)
-@options.terrain_option
-@options.reading_options
-@busy_hour_options
+@scoring_options
 def command(map_name: str, as_json: bool, **flags: Any) -> None:
     """Choose where the stations go.
 

@@ -1,12 +1,13 @@
-"""What `plan` and `evaluate` print."""
+"""What `plan` and `evaluate` share: their flags, and what they print."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from wsplan.cli import options
+from wsplan.cli.files_out import file_options
 from wsplan.cli.inputs import Flags, Inputs
-from wsplan.cli.options import given, parameter_options, stack
 from wsplan.cli.output import emit, table
 from wsplan.formats import plan_words as words
 from wsplan.formats.plan_records import results, settings, station_records
@@ -14,7 +15,7 @@ from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.plan import Plan
 from wsplan.placement.planner import Planner
 from wsplan.progress import Progress
-from wsplan.radio.model import LONE_USER_CAVEAT, PROPAGATION_CHOICES
+from wsplan.radio.model import LONE_USER_CAVEAT, PROPAGATION_CHOICES, Model
 
 if TYPE_CHECKING:
     from wsplan.network.result import BusyHour
@@ -22,13 +23,18 @@ if TYPE_CHECKING:
 
 MOST_STATIONS_LISTED = 50
 
-busy_hour_options = stack(
+scoring_options = options.stack(
+    file_options,
+    options.json_option,
+    options.parameter_options(Model),
+    options.terrain_option,
+    options.reading_options,
     click.option(
         "--busy-hour",
         is_flag=True,
         help="Also share the stations among their users. Any of the flags below implies it.",
     ),
-    parameter_options(BusyHourSettings),
+    options.parameter_options(BusyHourSettings),
     click.option("--channels-out", metavar="FILE.csv", help="Write the busy hour's channel plan."),
 )
 
@@ -41,7 +47,7 @@ def with_reading_warnings(plan: Plan, inputs: Inputs) -> Plan:
 def busy_hour_if_asked(
     plan: Plan, planner: Planner, inputs: Inputs, flags: Flags, progress: Progress
 ) -> "BusyHour | None":
-    if not (flags["busy_hour"] or flags["channels_out"] or given(BusyHourSettings, flags)):
+    if not (flags["busy_hour"] or flags["channels_out"] or options.given(BusyHourSettings, flags)):
         return None
     from wsplan.network.busy_hour import busy_hour
 

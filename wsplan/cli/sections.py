@@ -10,7 +10,6 @@ HEADINGS = {
     "scheme": "Model",
     "crs": "Reading files",
     "busy_hour": "Busy hour",
-    "help": "Help",
 }
 """The parameters at which a section starts."""
 
@@ -22,7 +21,7 @@ class SectionedCommand(click.Command):
         for parameter in self.get_params(ctx):
             heading = HEADINGS.get(parameter.name or "", heading)
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections.setdefault(heading, []).append(record)
+                sections.setdefault("Help" if "--help" in parameter.opts else heading, []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records, col_max=26)

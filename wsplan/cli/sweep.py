@@ -12,8 +12,10 @@ import click
 
 from wsplan.cli import options
 from wsplan.cli.output import emit, note, table, terminal_progress
+from wsplan.cli.sections import SectionedCommand
 from wsplan.errors import WsplanError
-from wsplan.formats.atomic import check_writable, write_atomic
+from wsplan.formats.atomic import write_atomic
+from wsplan.formats.destinations import check_csv_name, check_destinations
 from wsplan.formats.study_table import study_csv
 from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.goal import Goal
@@ -34,7 +36,7 @@ _COLUMNS = {
 }
 
 
-@click.command("sweep")
+@click.command("sweep", cls=SectionedCommand)
 @click.argument("maps", metavar="MAP...", nargs=-1, required=True)
 @click.option(
     "--vary",
@@ -42,7 +44,7 @@ _COLUMNS = {
     multiple=True,
     help="Any goal, model or busy-hour flag below, with a list (4,16,64) or a range (2:20:2). Repeat it.",
 )
-@click.option("--out", metavar="FILE", help="Write one CSV row for each run.")
+@click.option("--out", metavar="FILE.csv", help="Write one CSV row for each run.")
 @click.option(
     "--workers", type=click.IntRange(1, 256), help="Local processes.  [default: one for each core, at most 8]"
 )
@@ -52,7 +54,7 @@ _COLUMNS = {
 @options.site_options
 @options.parameter_options(Model)
 @options.terrain_option
-@options.crs_option
+@options.reading_options
 @click.option("--busy-hour", is_flag=True, help="Add each plan's busy hour. The flags below imply it.")
 @options.parameter_options(BusyHourSettings)
 def command(
@@ -73,8 +75,8 @@ def command(
         raise WsplanError(
             "--workers counts local processes, and --scheduler uses a cluster. Give one of them."
         )
-    if out is not None:
-        _check_destination(out, [*maps, values["existing"], values["candidates"]])
+    check_destinations([out], [*maps, *options.input_files(values)])
+    check_csv_name(out, "The table")
     study, warnings = _read_study(maps, values)
     results = _Results(study, out)
     interrupted = False
@@ -97,26 +99,22 @@ def command(
     emit(result, [*_table(study, rows), LONE_USER_CAVEAT], as_json=as_json, warnings=warnings)
     # After the table, so that a file that cannot be written loses nothing.
     if results.save():
-        note(f"Wrote {out}")
+        note(f"Wrote {out}.")
     if interrupted:
         note(f"Interrupted, with {not_run} of {len(rows)} runs left.")
         raise SystemExit(INTERRUPTED_EXIT_CODE)
-
-
-def _check_destination(out: str, inputs: Sequence[str | None]) -> None:
-    check_writable(out)
-    if any(name and Path(name).resolve() == Path(out).resolve() for name in inputs):
-        raise WsplanError(f"{out} is one of the sweep's inputs. Give --out another name.")
 
 
 def _read_study(maps: Sequence[str], values: Mapping[str, Any]) -> tuple[Study, list[str]]:
     axes = [Axis.parse(text) for text in values["vary"]]
     crs = values["crs"]
     rules, warnings = options.load_rules(values["existing"], values["candidates"], values["exclude"], crs=crs)
+    varies_plan = any(axis.name == "channel_plan" for axis in axes)
+    channel_plan = None if varies_plan else values["channel_plan"] or Model().channel_plan
     grounds = []
     for name in dict.fromkeys(maps):
         try:
-            region = options.load_region(name, crs=crs)
+            region = options.load_region(name, values, channel_plan=channel_plan)
             terrain = options.load_terrain(values["terrain_files"], region)
         except WsplanError as error:
             raise WsplanError(str(error) if name in str(error) else f"{name}: {error}") from None
