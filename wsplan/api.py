@@ -1,11 +1,13 @@
 """One-call forms of the jobs that take several steps inside the package."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from wsplan.errors import WsplanError
 from wsplan.formats.atomic import write_atomic
 from wsplan.formats.channel_plan import channel_plan_csv
+from wsplan.formats.destinations import check_csv_name
 from wsplan.formats.region_writer import region_csv
 from wsplan.network import busy_hour as busy_network
 from wsplan.network.result import BusyHour
@@ -33,9 +35,10 @@ def plan(
     budget: float | None = None,
     method: Literal["best", "greedy", "uniform", "clustering", "convex"] = "best",
     objective: Literal["rate", "coverage"] = "rate",
+    seed: int = 0,
     model: Model | None = None,
-    existing: Sequence[Site] = (),
-    candidates: Sequence[Site] | None = None,
+    existing: Iterable[Site] = (),
+    candidates: Iterable[Site] | None = None,
     exclude: "Geometry | None" = None,
     terrain: "Terrain | None" = None,
     progress: Progress = silent,
@@ -51,35 +54,83 @@ def plan(
         budget=budget,
         method=method,
         objective=objective,
+        seed=seed,
     )
+    if exclude is not None:
+        from shapely import Geometry
+
+        _expect(exclude, Geometry, "exclude", "Read the file with wsplan.read_polygons.")
     rules = SiteRules(
-        existing=tuple(existing),
-        candidates=None if candidates is None else tuple(candidates),
+        existing=_sites(existing, "existing"),
+        candidates=None if candidates is None else _sites(candidates, "candidates"),
         exclude=exclude,
     )
-    return Planner(region, model, rules=rules, terrain=terrain).plan(goal, progress)
+    return _planner(region, model, terrain, rules).plan(goal, progress)
 
 
 def evaluate(
-    region: Region, sites: Sequence[Site], *, model: Model | None = None, terrain: "Terrain | None" = None
+    region: Region,
+    sites: Iterable[Site],
+    *,
+    model: Model | None = None,
+    terrain: "Terrain | None" = None,
+    progress: Progress = silent,
 ) -> Plan:
     """Score stations at given sites."""
-    return Planner(region, model, terrain=terrain).evaluate(sites)
+    return _planner(region, model, terrain).evaluate(_sites(sites, "sites"), progress)
 
 
 def busy_hour(
-    plan: Plan, settings: BusyHourSettings | None = None, *, terrain: "Terrain | None" = None
+    plan: Plan,
+    settings: BusyHourSettings | None = None,
+    *,
+    terrain: "Terrain | None" = None,
+    progress: Progress = silent,
 ) -> BusyHour:
     """Give the stations their channels and share them among users. Pass the plan's terrain file, if any."""
-    links = Planner(plan.region, plan.model, terrain=terrain).links
-    return busy_network.busy_hour(plan, settings or BusyHourSettings(), links=links)
+    _expect(plan, Plan, "plan", "Make one with wsplan.plan or wsplan.evaluate.")
+    links = _planner(plan.region, plan.model, terrain).links
+    return busy_network.busy_hour(plan, settings or BusyHourSettings(), links=links, progress=progress)
 
 
 def export_channel_plan(busy: BusyHour, path: str | Path) -> None:
     """Write each station's channels and load as CSV, atomically."""
+    _expect(busy, BusyHour, "busy", "Make one with wsplan.busy_hour(plan).")
+    check_csv_name(path, "The channel plan")
     write_atomic(path, channel_plan_csv(busy))
 
 
 def save_region(region: Region, path: str | Path) -> None:
     """Write a region CSV, atomically."""
+    _expect(region, Region, "region", "A built map and a plan each have theirs as .region.")
+    check_csv_name(path, "A map")
     write_atomic(path, region_csv(region))
+
+
+def _planner(
+    region: Region, model: Model | None, terrain: "Terrain | None", rules: SiteRules | None = None
+) -> Planner:
+    _expect(region, Region, "region", "Use wsplan.read_region, wsplan.load_sample or a built map's .region.")
+    if model is not None:
+        _expect(model, Model, "model", "Make one as wsplan.Model(array_size=32).")
+    if terrain is not None:
+        from wsplan.terrain.terrain import Terrain
+
+        _expect(terrain, Terrain, "terrain", "Read the file with wsplan.read_terrain.")
+    return Planner(region, model, rules=rules, terrain=terrain)
+
+
+def _sites(given: Iterable[Site], argument: str) -> tuple[Site, ...]:
+    sites = tuple(given) if isinstance(given, Iterable) else None
+    if sites is None or not all(isinstance(site, Site) for site in sites):
+        raise WsplanError(
+            f"`{argument}` must be a list of sites. Give wsplan.read_sites(path), a plan's .stations, or "
+            "[wsplan.Site(lat, lon)]."
+        )
+    return sites
+
+
+def _expect(value: object, kind: type, argument: str, remedy: str) -> None:
+    """A path in place of what is read from it would otherwise fail deep inside the engine."""
+    if not isinstance(value, kind):
+        raise WsplanError(f"`{argument}` must be a {kind.__name__}, not a {type(value).__name__}. {remedy}")

@@ -103,7 +103,7 @@ def test_scenarios_keep_their_own_region_model_and_results():
 
 
 def test_an_empty_list_is_not_taken_for_no_list():
-    bare = Project(synthetic_region(0), Model(), Goal(stations=1))
+    bare = Project(region=synthetic_region(0), goal=Goal(stations=1))
     opened = reopened(project_bytes(bare))
     assert (opened.rules, opened.edited_sites, opened.terrain) == (SiteRules(), None, None)
     opened = reopened(project_bytes(replace(bare, rules=SiteRules(candidates=()), edited_sites=())))

@@ -118,7 +118,7 @@ def test_a_map_without_people_takes_the_assumed_density(population):
 
 def test_no_stations_and_a_station_without_channels():
     region = open_region()
-    region.portable[0] = False
+    region = replace(region, portable=region.portable & (np.arange(len(region)) > 0)[:, None])
     for cells in ([], [0]):
         busy = busy_hour(network(region, cells)[0])
         assert (busy.mean_rate_mbps, busy.coverage, busy.overloaded) == (0, 0, ())
@@ -129,7 +129,7 @@ def test_no_stations_and_a_station_without_channels():
 def test_a_ridge_shields_neighbours_from_each_other():
     region = open_region(3, 9, channels=(22,), people=1000)
     region = replace(region, elevation_m=np.where(region.grid.col == 4, 300.0, 0.0))
-    region.population[region.grid.col == 4] = 0
+    region = replace(region, population=np.where(region.grid.col == 4, 0, region.population))
     flat, hilly = (
         busy_hour(network(region, [10, 16], QUIET.replace(use_terrain=use))[0]) for use in (False, True)
     )

@@ -38,7 +38,8 @@ def test_own_elevations_on_a_projected_grid_that_is_turned_from_north():
 
 def test_blank_elevations_take_a_neighbours_and_are_reported():
     region = with_elevations(synthetic_region(0))
-    region.elevation_m[[0, 12]] = np.nan
+    is_blank = np.isin(np.arange(len(region)), [0, 12])
+    region = replace(region, elevation_m=np.where(is_blank, np.nan, region.elevation_m))
     terrain = Terrain.from_region(region)
     assert "2 cells have no elevation_m" in terrain.warnings[0]
     assert np.abs(region.elevation_m[[7, 11, 13, 17]] - terrain.cell_elevation_m(region)[12]).min() < 0.1

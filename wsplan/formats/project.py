@@ -42,13 +42,13 @@ DOCUMENT_MEMBER = "project.json"
 TERRAIN_MEMBER = "terrain.bin"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Project:
     """Everything that a plan is made from, and the plans that were kept."""
 
     region: Region
-    model: Model
     goal: Goal
+    model: Model = field(default_factory=Model)
     rules: SiteRules = field(default_factory=SiteRules)
     terrain: "Terrain | None" = None
     edited_sites: tuple[Site, ...] | None = None

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wsplan.arrays import Bools, Floats
+from wsplan.errors import WsplanError
 from wsplan.region.geodesy import earth_centred_m, unwrap_lon
 from wsplan.region.grid import Grid
 from wsplan.region.lattice import infer_grid
@@ -14,7 +15,10 @@ from wsplan.region.lattice import infer_grid
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Region:
-    """One entry per cell, in file order. An optional column that the map lacks is None."""
+    """One entry per cell, in file order. An optional column that the map lacks is None.
+
+    The arrays are read-only: `dataclasses.replace` gives a changed copy.
+    """
 
     lat: Floats
     lon: Floats
@@ -33,6 +37,21 @@ class Region:
     """Where the map comes from: sources, dates and rules, one line each. Saved with the map."""
     warnings: tuple[str, ...] = ()
     """Every guess that was made in reading or building the map."""
+
+    def __post_init__(self) -> None:
+        # Weights, the grid and cache keys are derived once, so an edit in place would be half ignored.
+        for name in ("lat", "lon", "portable", "fixed", "population", "interference_dbm", "elevation_m"):
+            if (given := getattr(self, name)) is None:
+                continue
+            is_table = name in ("portable", "fixed")
+            column = np.asarray(given, dtype=bool if is_table else float).view()
+            shape = (len(self), len(self.channels)) if is_table else (len(self),)
+            if column.shape != shape:
+                raise WsplanError(
+                    f"A region's {name} has the shape {column.shape}. Give it the shape {shape}."
+                )
+            column.flags.writeable = False
+            object.__setattr__(self, name, column)
 
     def __len__(self) -> int:
         return len(self.lat)
