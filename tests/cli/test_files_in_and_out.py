@@ -54,3 +54,31 @@ def test_a_column_can_be_left_out():
 def test_flags_for_reading_are_refused_where_they_would_do_nothing(line):
     run("plan map.csv --stations 1 --save p.wsplan")
     assert "are for a map file" in refusal(f"{line} --swap-lat-lon")
+
+
+def test_a_plan_exported_as_kml_holds_its_model():
+    planned = numbers("plan map.csv --stations 2 --existing towers.csv --array-size 64 --out plan.kml")
+    scored = numbers("evaluate map.csv --sites plan.kml")
+    assert scored["mean_rate_mbps"] == pytest.approx(planned["mean_rate_mbps"]) and not scored["warnings"]
+
+
+def test_a_station_csv_that_is_scored_with_another_model_says_so():
+    planned = numbers("plan map.csv --stations 2 --array-size 64 --out plan.csv")
+    assert (
+        f"{planned['mean_rate_mbps']:.2f} Mbps" in numbers("evaluate map.csv --sites plan.csv")["warnings"][0]
+    )
+    assert numbers("evaluate map.csv --sites plan.csv --array-size 64")["warnings"] == []
+
+
+def test_exported_rates_are_not_taken_for_terrain():
+    run("plan map.csv --stations 1 --out rate.tif")
+    assert "holds a plan's rates" in refusal("plan map.csv --stations 1 --terrain rate.tif")
+
+
+def test_an_interrupted_command_exits_with_130(monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("wsplan.cli.plan.plan_draft", interrupt)
+    assert "Interrupted" in run("plan map.csv --stations 1 --out plan.csv", exit_code=130).stderr
+    assert not Path("plan.csv").exists()

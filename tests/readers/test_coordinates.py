@@ -117,9 +117,15 @@ def test_a_swap_that_only_the_cells_hint_at_is_left_to_the_user():
     assert_same(read(text, swap_lat_lon=True), region)
 
 
+@pytest.mark.parametrize(("lat", "lon"), [(-75, 10), (-62.2, -58.9), (-69, 39.5)])
+def test_square_cells_show_that_antarctica_is_meant(lat, lon):
+    region = synthetic_region(1, lat=lat, lon=lon)
+    assert_same(read(region_csv(region)), region)
+
+
 def test_antarctica_can_be_insisted_on():
-    region = synthetic_region(1, lat=-75, lon=10)
-    assert_same(read(region_csv(region), crs="EPSG:4326"), region)
+    text = "lat,lon,channels\n-75,10,22\n-75,10.02,22\n"
+    assert read(text).lat[0] == 10 and read(text, crs="EPSG:4326").lat[0] == -75
 
 
 def test_across_the_antimeridian():

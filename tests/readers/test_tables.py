@@ -144,7 +144,7 @@ def test_columns_can_be_picked():
     with pytest.raises(MissingColumnError, match=r'no column for latitude.*"P", "Q"'):
         read(text)
     picks = {"lat": "P", "lon": "q", "channels": "usable", "fixed_channels": "big"}
-    assert '"folk" holds the people' in notes(read(text, columns=picks))
+    assert 'the people are in "folk"' in notes(read(text, columns=picks))
     assert_same(read(text, columns=picks | {"population": "folk"}))
     assert read(CLEAN_TEXT, columns={"population": None}).population is None
     assert 'no column "R"' in refusal(text, columns={"lat": "R"})

@@ -10,6 +10,7 @@ from wsplan.errors import WsplanError
 from wsplan.version import __version__
 
 COMMANDS = ("dashboard", "inspect", "plan", "evaluate", "compare", "sweep", "array", "build-map")
+INTERRUPTED_EXIT_CODE = 130
 
 
 class BadInput(click.ClickException):
@@ -36,6 +37,9 @@ class LazyGroup(click.Group):
             from wsplan.cli.output import printable
 
             raise BadInput(printable(str(error))) from None
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            raise SystemExit(INTERRUPTED_EXIT_CODE) from None
 
 
 @click.group(

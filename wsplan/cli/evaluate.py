@@ -1,5 +1,6 @@
 """`wsplan evaluate`: score sites that are given."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -35,6 +36,8 @@ class Network:
     new: tuple[Site, ...]
     made_with: Provenance | None
     """Known where they are an earlier plan."""
+    mean_rate_mbps: float | None = None
+    """What an exported plan says that they give."""
     warnings: tuple[str, ...] = ()
 
 
@@ -47,8 +50,8 @@ class Network:
 def command(map_name: str, as_json: bool, **flags: Any) -> None:
     """Score stations that are already chosen.
 
-    MAP is a map file, a sample's key or a saved project. A plan exported as GeoJSON or GeoPackage is scored
-    with the model stored in it, and so returns its own numbers; flags override that model.
+    MAP is a map file, a sample's key or a saved project. A plan exported as GeoJSON, GeoPackage or KML is
+    scored with the model stored in it, and so returns its own numbers; flags override that model.
 
     \b
     Examples:
@@ -93,6 +96,7 @@ def _network_in_file(path: str, *, crs: str | None) -> Network:
         existing=tuple(site for site, is_existing in flagged if is_existing),
         new=tuple(site for site, is_existing in flagged if not is_existing),
         made_with=made_with,
+        mean_rate_mbps=listed.mean_rate_mbps,
         warnings=(*listed.warnings, *(made_with.warnings if made_with else ())),
     )
 
@@ -131,10 +135,16 @@ def _not_among(sites: Sequence[Site], others: Sequence[Site]) -> list[Site]:
 
 
 def _other_ground(network: Network, plan: Plan, flags: Flags) -> list[str]:
-    """Why the numbers will differ from those of the earlier plan, where no flag asked for that."""
+    """Why the numbers differ from those of the earlier plan, where that may be a surprise."""
     earlier, warnings = network.made_with, []
     if earlier is None:
-        return []
+        then_mbps = network.mean_rate_mbps
+        if then_mbps is None or math.isclose(then_mbps, plan.mean_rate_mbps, rel_tol=1e-4):
+            return []
+        return [
+            f"The stations in {network.source} were exported with a mean rate of {then_mbps:,.2f} Mbps. The "
+            "file holds no model: to get that rate, give the plan's own map and model flags."
+        ]
     if earlier.map_fingerprint not in (None, plan.region.fingerprint):
         warnings.append(
             f"The plan in {network.source} was made on another map or version of it, "

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from wsplan.cli import options
+from wsplan.cli import INTERRUPTED_EXIT_CODE, options
 from wsplan.cli.output import emit, note, table, terminal_progress
 from wsplan.cli.sections import SectionedCommand
 from wsplan.errors import WsplanError
@@ -26,7 +26,6 @@ from wsplan.studies.processes import run_in_processes
 from wsplan.studies.study import Ground, Outcome, Study
 
 CHECKPOINT_S = 5.0
-INTERRUPTED_EXIT_CODE = 130
 _COLUMNS = {
     "new_stations": ("New stations", "d"),
     "mean_rate_mbps": ("Mean Mbps", ",.2f"),

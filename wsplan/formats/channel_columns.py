@@ -11,12 +11,20 @@ from wsplan.errors import WsplanError
 from wsplan.formats.channel_lists import ChannelListError, parse_channel_list
 from wsplan.formats.columns import MissingColumnError, check_repeat
 from wsplan.formats.headers import channel_of, key
-from wsplan.formats.numbers import holds_flags, read_flags, read_numbers, tidy
+from wsplan.formats.numbers import STATE_WORDS, holds_flags, read_flags, read_numbers, tidy
 from wsplan.formats.table import Table
 from wsplan.formats.text import listing, quote
 from wsplan.radio.channels import CHANNEL_PLANS
 
-CHANNEL_ROLES = ("channels", "fixed_channels", "channel_count", "fixed_count", "available", "device")
+CHANNEL_ROLES = (
+    "channels",
+    "fixed_channels",
+    "channel_count",
+    "fixed_count",
+    "available",
+    "blocked",
+    "device",
+)
 
 _NUMBERS = 1 + max(max(plan.centre_mhz) for plan in CHANNEL_PLANS.values())
 _UNKNOWN = ("n/a", "na", "nan", "null", "<na>")
@@ -56,11 +64,12 @@ def read_channels(
     if portable is None:
         raise MissingColumnError.of(table, "the free channels", "channels")
     one_per_row = column is not None and reader.lists_are_single
-    if one_per_row and "available" in found and (singular or holds_flags(table, found["available"])):
-        portable = portable & read_flags(table, found["available"])[:, None]
-        notes.append(
-            f"Rows marked as not free in column {quote(table.header[found['available']])} add no channel."
-        )
+    for role in ("available", "blocked"):
+        if one_per_row and role in found and (singular or holds_flags(table, found[role])):
+            portable = portable & _is_free(table, found[role], yes_is_free=role == "available")[:, None]
+            notes.append(
+                f"Rows marked as not free in column {quote(table.header[found[role]])} add no channel."
+            )
     if "fixed_channels" in flagged:
         fixed = portable & read_flags(table, flagged["fixed_channels"])[:, None]
     by_device = "device" in found and fixed is None and _holds_classes(table, found["device"])
@@ -70,6 +79,14 @@ def read_channels(
         fixed = fixed if is_fixed.any() else None
         notes.append(f"Column {quote(table.header[found['device']])} was read as each row's device class.")
     return RowChannels(portable, fixed, one_per_row or by_device, singular or by_device)
+
+
+def _is_free(table: Table, column: int, *, yes_is_free: bool) -> Bools:
+    """Words such as "free" and "occupied" mean the same under any header."""
+    says_yes = read_flags(table, column)
+    if yes_is_free:
+        return says_yes
+    return says_yes == np.array([tidy(value) in STATE_WORDS for value in table.columns[column]])
 
 
 def _says_yes_or_no(table: Table, column: int) -> bool:

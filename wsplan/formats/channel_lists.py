@@ -11,8 +11,9 @@ _DATE = re.compile(
 )
 _PLAIN_LIST = re.compile(r"[1-9]\d?(?: [1-9]\d?)*", re.ASCII)
 _DASHED_LIST = re.compile(r"\d\d([-/])(?:1[3-9]|[2-6]\d)\1")
-_ITEM = re.compile(r"(\d{1,3})(?:\.0+)?(?:-(\d{1,3})(?:\.0+)?)?", re.ASCII)
-_NO_CHANNEL = MISSING | {"0", "0.0", "0,0", "nil", "set()"}
+_ITEM = re.compile(r"(\d{1,3})(?:\.0*)?(?:-(\d{1,3})(?:\.0+)?)?", re.ASCII)
+_SLASHED_LIST = re.compile(r"(?:1[3-9]|[2-6]\d)(?: ?/ ?(?:1[3-9]|[2-6]\d))+")
+_NO_CHANNEL = MISSING | {"0", "0.0", "0,0", "nil", "set()", "integer(0)", "numeric(0)"}
 
 
 class ChannelListError(ValueError):
@@ -25,6 +26,8 @@ def parse_channel_list(text: str, *, decimal_comma: bool = False) -> frozenset[i
     text = tidy(text)
     if text in _NO_CHANNEL:
         return frozenset()
+    if _SLASHED_LIST.fullmatch(text):  # none of its numbers can be a month
+        return frozenset(map(int, text.split("/")))
     if _DATE.search(text) and not _DASHED_LIST.match(text):
         raise ChannelListError(
             "looks like a date, which a spreadsheet made of a channel list. Format the column as text, and "
@@ -36,8 +39,8 @@ def parse_channel_list(text: str, *, decimal_comma: bool = False) -> frozenset[i
         raise ChannelListError(
             f"may be {text}0, from which a spreadsheet dropped the zero. Separate channels with spaces."
         )
-    # GDAL writes a list into a text field as (3:22,27,47).
-    bare = re.sub(r"^\(\d+:|[\[\](){}'\"]|\b(?:channels?|ch)\.?|\band\b", " ", text)
+    # GDAL writes a list into a text field as (3:22,27,47), R as c(22, 27), and NumPy as np.int64(22).
+    bare = re.sub(r"^\(\d+:|^c\(|np\.\w+\(|[\[\](){}'\"]|\b(?:channels?|ch)\.?|\band\b", " ", text)
     bare = re.sub(r" ?(?:-|\.\.|\bto\b) ?", "-", " ".join(bare.split()))
     channels: set[int] = set()
     for item in re.findall(r"[^ ,;|]+", bare):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from difflib import SequenceMatcher
 
 from wsplan.errors import WsplanError
-from wsplan.formats.headers import channel_of, is_guess, key, rank_of, role_of
+from wsplan.formats.headers import channel_of, is_angle_part, is_guess, key, rank_of, role_of
 from wsplan.formats.table import Table
 from wsplan.formats.text import listing, quote
 
@@ -49,6 +49,12 @@ def match_columns(
         ]
         if role in chosen or not fitting or (role == "position" and {"lat", "lon"} <= found.keys()):
             continue
+        if role in ("lat", "lon"):
+            fitting = [
+                index
+                for index in fitting
+                if not (index - 1 in fitting and is_angle_part(table.header[index]))
+            ]
         best, *others = sorted(fitting, key=lambda index: rank_of(table.header[index]))
         for other in others:
             check_repeat(table, best, other, notes)
@@ -58,7 +64,7 @@ def match_columns(
         ]
         if rivals and role != "name":
             guesses.append(f"{quote(table.header[best])} (not {listing(rivals)}) as {role}")
-        elif is_guess(table.header[best], role) and role not in ("available", "device"):
+        elif is_guess(table.header[best], role) and role not in ("available", "blocked", "device"):
             guesses.append(f"{quote(table.header[best])} as {role}")
     if guesses:
         notes.append(f"Columns of {table.name} were matched by name: {listing(guesses, 12)}.")

@@ -67,7 +67,8 @@ def to_wgs84(name: str, x: Floats, y: Floats, crs: "CRS", notes: list[str]) -> t
 
 
 def _parse(text: str | None) -> "CRS | None":
-    if not text or (text := text.strip()).upper() in ("", *_WGS84_NAMES):
+    # Python callers also give a bare code or a pyproj CRS.
+    if not text or (text := str(text).strip()).upper() in ("", *_WGS84_NAMES):
         return None
     import pyproj
 

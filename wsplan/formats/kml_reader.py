@@ -1,5 +1,6 @@
 """The placemarks of a KML file, as Google Earth saves them."""
 
+import json
 import re
 from typing import Any
 from xml.etree import ElementTree
@@ -17,7 +18,16 @@ def kml_layer(file: NamedBytes) -> Layer:
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise WsplanError(f"{file.name} is not valid KML ({error}). Export it again.") from None
     features = [_feature(placemark) for placemark in root.iterfind(".//{*}Placemark")]
-    return geojson_layer(file.name, [{"features": features}])
+    return geojson_layer(file.name, [{"features": features, **_exported_settings(root)}])
+
+
+def _exported_settings(root: ElementTree.Element) -> dict[str, Any]:
+    """An exported plan keeps in its document's data what GeoJSON keeps in a foreign member."""
+    text = root.findtext("{*}Document/{*}ExtendedData/{*}Data[@name='wsplan']/{*}value", "")
+    try:
+        return {"wsplan": json.loads(text)}
+    except (RecursionError, ValueError):
+        return {}
 
 
 def _feature(placemark: ElementTree.Element) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Stations, and areas of like rate, as KML for Google Earth."""
 
 import html
+import json
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -15,6 +16,7 @@ from wsplan.display.layers import has_channel
 from wsplan.formats import plan_words
 from wsplan.formats.cell_shapes import area_polygons
 from wsplan.formats.plan_records import station_records
+from wsplan.formats.provenance import provenance
 from wsplan.placement.plan import Plan
 from wsplan.radio.model import LONE_USER_CAVEAT
 
@@ -39,6 +41,7 @@ def plan_kml(plan: Plan) -> bytes:
     bands = [band for band in _bands(plan) if band[2].any()]
     for _, colour, _ in bands:
         _style(document, f"area-{colour[1:]}", PolyStyle={"color": _kml_colour(colour, "a0"), "outline": "0"})
+    _add(_add(document, "ExtendedData"), "Data", value=json.dumps(provenance(plan))).set("name", "wsplan")
 
     stations = _add(document, "Folder", name="Stations", open="1")
     for record in station_records(plan):

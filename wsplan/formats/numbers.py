@@ -17,9 +17,11 @@ LENGTH_UNITS = dict.fromkeys(("m", "meters", "metres"), 1.0) | dict.fromkeys(("f
 _CURRENCY_WORDS = "$ € £ ¥ ₹ us$ r$ usd eur gbp cad aud nzd chf inr zar kes jpy cny brl"
 CURRENCIES = dict.fromkeys(_CURRENCY_WORDS.split(), 1.0)
 
-_YES_WORDS = "1 1.0 1,0 true t yes y x ✓ ✔ free available allowed wahr ja vrai oui si sí"
-_NO_WORDS = "0 0.0 0,0 false f no n ✗ blocked occupied unavailable busy falsch nein faux non"
-_YES, _NO = frozenset(_YES_WORDS.split()), frozenset(_NO_WORDS.split())
+_FREE, _TAKEN = {"free", "available", "allowed"}, {"blocked", "occupied", "unavailable", "busy", "protected"}
+STATE_WORDS = frozenset(_FREE | _TAKEN)
+_YES_WORDS = "1 1.0 1,0 true t yes y x ✓ ✔ wahr ja vrai oui si sí"
+_NO_WORDS = "0 0.0 0,0 false f no n ✗ falsch nein faux non"
+_YES, _NO = _FREE.union(_YES_WORDS.split()), _TAKEN.union(_NO_WORDS.split())
 _DASHES = str.maketrans("−–—‐‑’", "-----'")
 _NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>[^\d\s.,+()-]{1,3})? ?(?P<late_sign>-)?"

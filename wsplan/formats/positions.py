@@ -1,28 +1,32 @@
 """Where each row of a file is."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wsplan.arrays import Floats
 from wsplan.errors import WsplanError
+from wsplan.formats.angle_columns import NOT_A_COORDINATE, names_side, read_angles, whole_angles
 from wsplan.formats.columns import MissingColumnError
 from wsplan.formats.crs import choose_crs, to_wgs84
 from wsplan.formats.degrees import parse_degrees
 from wsplan.formats.features import wkt_centres
 from wsplan.formats.headers import key, unit_of
-from wsplan.formats.numbers import LENGTH_UNITS, plain_numbers, read_numbers
+from wsplan.formats.numbers import LENGTH_UNITS, read_numbers
 from wsplan.formats.records import Records
 from wsplan.formats.table import Table
 from wsplan.formats.text import quote
 from wsplan.region.geodesy import unwrap_lon
 
+if TYPE_CHECKING:
+    from pyproj import CRS
+
 _ANTARCTIC_LAT = -60.0
 _ARCTIC_LAT = 72.0
-_NOT_A_COORDINATE = "is not a coordinate. Write degrees, such as -74.34 or 74°20'24\"W, or delete the row."
-_COMPANION = re.compile(r"(?:lat|latitude|lon|long|longitude|lng)?(?:min|minutes|sec|seconds)")
+_LON_FIRST = re.compile(r"(?:lon|lng).*lat|xy$")
 
 
 def read_positions(
@@ -34,7 +38,7 @@ def read_positions(
     swap_lat_lon: bool = False,
 ) -> tuple[Floats, Floats]:
     """Latitude and longitude in WGS84 degrees. `found` gives the columns, for a file with no geometry."""
-    table, lettered = records.table, False
+    table, lettered, unit = records.table, False, ""
     if records.centres is not None:
         x, y = records.centres.T
     elif "position" in found and not {"lat", "lon"} <= found.keys():
@@ -44,14 +48,21 @@ def read_positions(
             if role not in found:
                 raise MissingColumnError.of(table, what, role)
         x, y, lettered = _from_two_columns(table, found["lon"], found["lat"], notes)
+        unit = unit_of(table.header[found["lon"]])
     if swap_lat_lon:
         x, y = y, x
         notes.append("Latitude and longitude were swapped, as asked.")
     system = choose_crs(table.name, x, y, declared=records.crs, given=crs, notes=notes)
     if system is None or system.is_geographic:
         if not swap_lat_lon:
-            x, y = unswap(table.name, x, y, notes, is_certain=lettered or bool(crs or records.crs))
+            is_certain = lettered or bool(crs or records.crs) or table.find("marginal_gain_mbps") is not None
+            x, y = unswap(table.name, x, y, notes, is_certain=is_certain)
         _check_ranges(table, x, y)
+    elif (scale := _to_unit_of(system, unit)) != 1:
+        notes.append(
+            f"The coordinates in {table.name} were converted from {unit} to the unit of {system.name}."
+        )
+        x, y = x * scale, y * scale
     if system is not None:
         x, y = to_wgs84(table.name, x, y, system, notes)
     if x.max() > 180:
@@ -70,7 +81,8 @@ def unswap(
         return lat, lon
     if is_certain:
         return lon, lat
-    if lat.max() < _ANTARCTIC_LAT < lon.min():
+    # So far south, a swap would make square cells several times as long as wide.
+    if lat.max() < _ANTARCTIC_LAT < lon.min() and not _is_square_grid(lon, lat):
         notes.append(
             f"Latitude and longitude in {name} were swapped, since as written they lie in Antarctica. "
             "If that was right, give the coordinate system EPSG:4326."
@@ -79,6 +91,31 @@ def unswap(
     if lat.min() > _ARCTIC_LAT > np.abs(lon).max():
         notes.append(f"{name} lies in the high Arctic. Check for swapped latitude and longitude.")
     return lon, lat
+
+
+def _is_square_grid(lon: Floats, lat: Floats) -> bool:
+    """Whether most places have two equally near neighbours at a right angle."""
+    if len(lat) < 4:
+        return False
+
+    def is_corner(place: int) -> bool:
+        east = unwrap_lon(lon - lon[place], 0) * np.cos(np.radians(lat[place]))
+        steps = east + 1j * (lat - lat[place])
+        if not len(steps := steps[steps != 0]):
+            return False
+        turned = steps[np.abs(steps).argmin()] * 1j
+        return bool(np.abs(np.concatenate([steps, -steps]) - turned).min() < 0.05 * abs(turned))
+
+    return bool(np.mean([is_corner(place) for place in range(0, len(lat), max(len(lat) // 12, 1))]) > 0.6)
+
+
+def _to_unit_of(system: "CRS", unit: str) -> float:
+    """From what `_lengths` gives for a column of this unit, to the system's own unit."""
+    if (unit_m := (LENGTH_UNITS | {"km": 1.0}).get(unit)) is None:
+        return 1.0
+    scale = unit_m / system.axis_info[0].unit_conversion_factor
+    # "ft" is whichever foot the system uses.
+    return 1.0 if abs(scale - 1) < 1e-4 else scale
 
 
 def _check_ranges(table: Table, lon: Floats, lat: Floats) -> None:
@@ -108,25 +145,23 @@ def _from_one_column(table: Table, column: int, notes: list[str]) -> tuple[Float
                 row, column, "is not a position. Write latitude and longitude, as 40.44, -74.34."
             )
         pairs.append(pair)
-    notes.append(f"Column {quote(name)} was read as latitude, then longitude.")
+    x_half = 0 if _LON_FIRST.search(key(name)) else 1
+    order = "latitude, then longitude" if x_half else "longitude, then latitude"
+    notes.append(f"Column {quote(name)} was read as {order}.")
     halves = replace(table, header=(name, name), columns=tuple(zip(*pairs, strict=True)))
-    return _from_two_columns(halves, 1, 0, notes)
+    return _from_two_columns(halves, x_half, 1 - x_half, notes)
 
 
 def _from_two_columns(
     table: Table, x_column: int, y_column: int, notes: list[str]
 ) -> tuple[Floats, Floats, bool]:
     """x, y, and whether hemisphere letters vouch for which is which."""
-    table = replace(
-        table,
-        header=(table.header[x_column], table.header[y_column]),
-        columns=(_with_companions(table, x_column), _with_companions(table, y_column)),
-    )
+    table = whole_angles(table, x_column, y_column, notes)
     try:
-        (x, x_letters), (y, y_letters) = _angles(table, 0), _angles(table, 1)
+        (x, x_letters), (y, y_letters) = read_angles(table, 0), read_angles(table, 1)
     except WsplanError as not_angles:
         return *_lengths(table, notes, not_angles), False
-    if max(np.abs(x).max(), np.abs(y).max()) > 360:
+    if max(np.abs(x).max(), np.abs(y).max()) > 360 or unit_of(table.header[0]) == "km":
         return *_lengths(table, notes, None), False
     if (x_letters or y_letters) and x_letters <= {"n", "s"} and y_letters <= {"e", "w"}:
         notes.append(
@@ -139,46 +174,14 @@ def _from_two_columns(
             row = next(row for row, (_, letter) in enumerate(angles) if letter and letter in wrong)
             raise table.error(row, column, "has the other column's hemisphere letter. Swap the two values.")
     for name, values, side in ((table.header[0], x, "west"), (table.header[1], y, "south")):
-        if unit_of(name).removeprefix("deg").strip("° ") in (side, side[0]) and values.min() >= 0:
+        if names_side(name, side) and values.min() >= 0:
             notes.append(f"Column {quote(name)} was read as degrees {side}.")
             values *= -1
     return x, y, bool(x_letters or y_letters)
 
 
-def _with_companions(table: Table, column: int) -> Sequence[str]:
-    """The column, joined to any columns of minutes, seconds and hemisphere letters that follow it."""
-    end = column + 1
-    while end < len(table.header) and _COMPANION.fullmatch(key(table.header[end])):
-        end += 1
-    if end < len(table.header) and table.columns[end][0].strip().upper() in ("N", "S", "E", "W"):
-        letters = {value.strip().upper() for value in set(table.columns[end])}
-        # A column of nothing but N may mean no, and as north it would change nothing.
-        end += letters <= {"E", "W"} or (letters <= {"N", "S"} and letters != {"N"})
-    if end == column + 1:
-        return table.columns[column]
-    return [" ".join(parts) for parts in zip(*table.columns[column:end], strict=True)]
-
-
-def _angles(table: Table, column: int) -> tuple[Floats, set[str]]:
-    if (plain := plain_numbers(table, column)) is not None:
-        return plain, set()
-    values, degrees, letters = table.columns[column], {}, set()
-    for value in dict.fromkeys(values):
-        if (angle := parse_degrees(value)) is None:
-            raise table.error(values.index(value), column, _NOT_A_COORDINATE)
-        degrees[value] = round(angle[0], 12)
-        letters.add(angle[1])
-    if "" in letters and letters & {"s", "w"}:
-        for value, number in degrees.items():
-            if number > 0 and not (parse_degrees(value) or (0, ""))[1] and not letters & {"n", "e"}:
-                raise table.error(
-                    values.index(value), column, "lacks the hemisphere letter of the others. Add it."
-                )
-    return np.array([degrees[value] for value in values]), letters - {""}
-
-
 def _lengths(table: Table, notes: list[str], not_angles: WsplanError | None) -> tuple[Floats, Floats]:
-    """Both columns as numbers of any size, in the coordinate system's own unit."""
+    """Both columns as numbers of any size, as written, except that kilometres become metres."""
     units = dict.fromkeys(LENGTH_UNITS, 1.0) | {"km": 1000.0}
     try:
         x, y = (read_numbers(table, column, notes, units=units) for column in (0, 1))
@@ -189,5 +192,5 @@ def _lengths(table: Table, notes: list[str], not_angles: WsplanError | None) -> 
         raise (not_numbers if is_projected or not not_angles else not_angles) from None
     for column, values in enumerate((x, y)):
         if np.isnan(values).any():
-            raise table.error(int(np.isnan(values).argmax()), column, _NOT_A_COORDINATE)
+            raise table.error(int(np.isnan(values).argmax()), column, NOT_A_COORDINATE)
     return x, y

@@ -58,7 +58,10 @@ def open_content(
         if any(member.suffix == ".shp" for member in members):
             return gis_layer(file.name, members, purpose, notes)
         if file.suffix == ".wsplan":
-            raise WsplanError(f'{file.name} is a whole project. Open it with "Save or open a project".')
+            raise WsplanError(
+                f"{file.name} is a whole project. Open it as one: as a command's MAP, with read_project, or "
+                'under "Save or open a project".'
+            )
         layers = [member for member in members if member.suffix in _GEOGRAPHIC_SUFFIXES]
         if layers and len(layers) + sum(member.suffix == ".csv" for member in members) > 1:
             raise WsplanError(f"{file.name} holds several data files. Unpack it and give one of them.")
@@ -72,6 +75,12 @@ def open_content(
         from wsplan.formats.kml_reader import kml_layer
 
         return kml_layer(file)
+    if start.lstrip().lower().startswith((b"<!doctype html", b"<html")):
+        raise WsplanError(f"{file.name} is a web page. Give the data itself, as CSV or GeoJSON.")
+    if file.data.startswith((b"II*\0", b"MM\0*")) or file.suffix == ".hgt":
+        raise WsplanError(
+            f"{file.name} is a raster, where a table or shapes are needed. Ground heights go with --terrain."
+        )
     if not _JSON_START.match(start) and file.suffix not in (".json", ".geojson"):
         return Records(table=read_table(file, check=check))
     documents = read_json(file, notes)
@@ -106,6 +115,7 @@ def _places(layer: Layer, purpose: Purpose, notes: list[str]) -> Records:
     if purpose == "sites" and kind == "polygon":
         notes.append(f"{table.name} has polygons, not points. The middle of each was taken as a site.")
     if skipped := np.flatnonzero(kinds != kind).tolist():
-        notes.append(f"{table.name}, {table.rows(skipped)}: skipped, since only {kind}s were read.")
+        if "wsplan" not in layer.members:
+            notes.append(f"{table.name}, {table.rows(skipped)}: skipped, since only {kind}s were read.")
         table = select(table, np.flatnonzero(kinds == kind).tolist())
     return Records(table=table, centres=layer.centres[kinds == kind], crs=layer.crs, members=layer.members)

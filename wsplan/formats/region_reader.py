@@ -14,7 +14,7 @@ from wsplan.formats.columns import PLACE_ROLES, ColumnChoice, match_columns, not
 from wsplan.formats.csv_text import unescape
 from wsplan.formats.duplicates import merge_rows
 from wsplan.formats.headers import channel_of, role_of, unit_of
-from wsplan.formats.numbers import LENGTH_UNITS, plain_numbers, read_numbers
+from wsplan.formats.numbers import LENGTH_UNITS, holds_flags, plain_numbers, read_numbers
 from wsplan.formats.positions import read_positions
 from wsplan.formats.records import Records, read_records
 from wsplan.formats.source import Source
@@ -46,6 +46,8 @@ _NUMBER_COLUMNS: Mapping[str, tuple[Mapping[str, float], float, float, str]] = {
 }
 _ROLES = (*PLACE_ROLES, *CHANNEL_ROLES, *_NUMBER_COLUMNS, "origin")
 _MAX_ORIGIN_LINES = 100
+_NO_DATA = (-9999, -32767, -32768)
+"""What a GIS writes where the raster that it sampled has no value."""
 
 
 def read_region(
@@ -99,6 +101,11 @@ def region_from(
 ) -> Region:
     """The second half of `read_region`."""
     table, notes = records.table, list(records.table.notes)
+    if table.find("marginal_gain_mbps") is not None:
+        raise WsplanError(
+            f"{table.name} holds a plan's stations, not a map. Give the map that the plan was made on, and "
+            "this file as a site list (--sites or --existing)."
+        )
     if records.channel_plan and channel_plan not in (None, records.channel_plan):
         raise WsplanError(
             f"{table.name} uses the {CHANNEL_PLANS[records.channel_plan].name} channel plan. "
@@ -141,6 +148,8 @@ def region_from(
         if not (people := np.nan_to_num(people)).any():
             notes.append("The population is 0 everywhere, so all cells count equally.")
     _note_unread(table, found, columns or {}, notes)
+    if free.one_per_row and len(places) < len(rows) and not {"available", "blocked"} & found.keys():
+        _note_unread_verdicts(table, found, places, notes)
     if not any(set(places.channels) <= plan.centre_mhz.keys() for plan in CHANNEL_PLANS.values()):
         raise WsplanError(
             f"{table.name} has channels {places.channels[0]} and {places.channels[-1]}, and no channel plan "
@@ -160,6 +169,11 @@ def _numbers(table: Table, found: Mapping[str, int], role: str, notes: list[str]
     if unit and unit not in units and not unit.isdigit():
         notes.append(f"Column {name} was read as {role}, with no conversion.")
     values = read_numbers(table, column, notes, units=units)
+    if len(voids := np.flatnonzero(np.isin(values, _NO_DATA))) and role != "population":
+        notes.append(
+            f"{table.name}, {table.rows(voids.tolist())}: {values[voids[0]]:g} under {name} was taken as empty."
+        )
+        values[voids] = np.nan
     if np.isnan(values).all():
         notes.append(f"Column {name} is empty, so it was left out.")
         return None
@@ -193,8 +207,22 @@ def _note_unread(table: Table, found: Mapping[str, int], chosen: ColumnChoice, n
         and plain_numbers(table, column) is not None
     ]:
         notes.append(
-            f"No population column was found, so all cells count equally. If {listing(unread)} holds the "
-            'people, name it "population".'
+            f"No population column was found, so all cells count equally. If the people are in "
+            f'{"one of " * (len(unread) > 1)}{listing(unread)}, name it "population".'
+        )
+
+
+def _note_unread_verdicts(table: Table, found: Mapping[str, int], places: Region, notes: list[str]) -> None:
+    """With a row for each cell and channel, a column of another name may say which rows are free."""
+    is_uniform = bool(places.portable.all())
+    if unread := [
+        quote(name)
+        for column, name in enumerate(table.header)
+        if not (column in found.values() or role_of(name)) and (is_uniform or holds_flags(table, column))
+    ]:
+        notes.append(
+            f"Every channel listed in {table.name} was taken as free, whatever {listing(unread)} may say. "
+            'A yes/no column is read if it is named "available" or "blocked".'
         )
 
 

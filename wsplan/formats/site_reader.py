@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from wsplan.errors import WsplanError
 from wsplan.formats.columns import PLACE_ROLES, match_columns, note_near_misses
 from wsplan.formats.csv_text import unescape
 from wsplan.formats.headers import unit_of
-from wsplan.formats.numbers import CURRENCIES, LENGTH_UNITS, read_flags, read_numbers
+from wsplan.formats.numbers import CURRENCIES, LENGTH_UNITS, plain_numbers, read_flags, read_numbers
 from wsplan.formats.positions import read_positions
 from wsplan.formats.records import read_records
 from wsplan.formats.source import Source
@@ -33,14 +33,19 @@ class SiteList:
     warnings: tuple[str, ...] = ()
     parameters: dict[str, Any] | None = None
     """The settings that an exported plan was made with."""
+    mean_rate_mbps: float | None = None
+    """What the stations of an exported plan add up to."""
 
 
-def read_sites(source: Source, *, crs: str | None = None) -> tuple[Site, ...]:
+def read_sites(source: Source, *, crs: str | None = None, notes: list[str] | None = None) -> tuple[Site, ...]:
     """Read sites from a table with `lat`, `lon` and optional `name`, `cost` and `height_m`, or from points.
 
-    Any format that `read_region` reads will do, and so will an exported plan.
+    Any format that `read_region` reads will do, and so will an exported plan. Guesses are added to `notes`.
     """
-    return read_site_list(source, crs=crs).sites
+    listed = read_site_list(source, crs=crs)
+    if notes is not None:
+        notes += listed.warnings
+    return listed.sites
 
 
 def read_site_list(source: Source, *, crs: str | None = None) -> SiteList:
@@ -53,11 +58,15 @@ def read_site_list(source: Source, *, crs: str | None = None) -> SiteList:
     lat, lon = read_positions(records, found, notes, crs=crs)
     names = table.columns[found["name"]] if "name" in found else [""] * len(table)
     costs = _numbers(table, found.get("cost"), CURRENCIES, notes)
-    heights_m = _numbers(table, found.get("height_m"), LENGTH_UNITS, notes)
+    heights_m = _numbers(_with_unit(table, found.get("height_m")), found.get("height_m"), LENGTH_UNITS, notes)
     existing = (
         read_flags(table, found["existing"]) if "existing" in found else np.zeros(len(table), dtype=bool)
     )
     note_near_misses(table, found, ("cost", "height_m"), notes)
+    if None not in (table.find("population", "serving_station"), table.find("channels")):
+        notes.append(f"{table.name} looks like a map. Each of its {len(table):,} cells was taken as a site.")
+    gains = table.find("marginal_gain_mbps")
+    gains_mbps = None if gains is None else plain_numbers(table, gains)
 
     sites: list[Site] = []
     for row, (site_lat, site_lon, name) in enumerate(zip(lat.tolist(), lon.tolist(), names, strict=True)):
@@ -76,6 +85,7 @@ def read_site_list(source: Source, *, crs: str | None = None) -> SiteList:
         existing=tuple(bool(existing[row]) for row in kept),
         warnings=tuple(dict.fromkeys(notes)),
         parameters=parameters if isinstance(parameters, dict) else None,
+        mean_rate_mbps=None if gains_mbps is None else float(gains_mbps.sum()),
     )
 
 
@@ -83,6 +93,19 @@ def _tidy_name(name: str) -> str:
     # JSON can hold half of a surrogate pair, which could not be written to any other file.
     whole = name.encode(errors="replace").decode()
     return unicodedata.normalize("NFC", whole).replace("\N{NO-BREAK SPACE}", " ").strip()
+
+
+def _with_unit(table: Table, heights: int | None) -> Table:
+    """The table with each height followed by its unit, where that has a column of its own."""
+    units = table.find("height_unit", "height_units", "height_uom")
+    if heights is None or units is None:
+        return table
+    pairs = zip(table.columns[heights], table.columns[units], strict=True)
+    columns = list(table.columns)
+    columns[heights] = [
+        f"{height} {unit}" if height.strip()[-1:].isdigit() else height for height, unit in pairs
+    ]
+    return replace(table, columns=tuple(columns))
 
 
 def _numbers(

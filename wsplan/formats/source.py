@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import os
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -44,6 +45,12 @@ Source = str | Path | NamedBytes
 
 def load(source: Source, *, max_bytes: int = MAX_FILE_BYTES) -> NamedBytes:
     """The file's name and bytes. A gzip file is unpacked, and loses its `.gz`."""
+    if not isinstance(source, str | os.PathLike | NamedBytes):
+        raise WsplanError(
+            f"A file's path is needed, not a {type(source).__name__}. Save it, and give the path."
+        )
+    if source == "":
+        raise WsplanError("A file's name is empty. Give the name, or leave the flag out.")
     file = source if isinstance(source, NamedBytes) else _read(Path(source), max_bytes)
     if len(file.data) > max_bytes:
         raise _too_large(file.name, max_bytes)

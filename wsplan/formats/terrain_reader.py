@@ -123,6 +123,8 @@ def _read_tiff(file: NamedBytes, wanted: Extent | None, notes: list[str]) -> tup
                 f"{file.name} does not say where on the Earth it lies. "
                 "Save it from a GIS as a GeoTIFF with its coordinate system."
             )
+        if "wsplan" in raster.tags():
+            raise WsplanError(f"{file.name} holds a plan's rates. Give a GeoTIFF whose values are heights.")
         if raster.dtypes[0] == "uint8" and (raster.count >= 3 or raster.colorinterp[0].name == "palette"):
             raise WsplanError(f"{file.name} is a colour picture. Give a GeoTIFF whose values are heights.")
         if raster.dtypes[0] == "uint8":
