@@ -150,3 +150,11 @@ def test_polygons_from_a_table_and_files_with_none():
     assert "look projected" in refusal(
         shapely.to_geojson(shapely.box(5e5, 4e6, 6e5, 5e6)), reader=read_polygons
     )
+
+
+def test_a_web_mercator_cell_across_the_antimeridian_stays_there():
+    x = 20_037_508.342789
+    ring = [[x - 100, 0], [300 - x, 0], [300 - x, 400], [x - 100, 400], [x - 100, 0]]
+    geometry = {"type": "Polygon", "coordinates": [ring]}
+    feature = {"type": "Feature", "crs": "EPSG:3857", "properties": {"channels": "22"}, "geometry": geometry}
+    assert read(json.dumps(feature), "map.geojson").lon[0] == pytest.approx(100 / 111_319.49 - 180, abs=1e-7)

@@ -1,6 +1,7 @@
 """Shapes with properties, whatever file they came from."""
 
 import json
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -13,6 +14,9 @@ from wsplan.formats.table import MAX_VALUES, Table
 from wsplan.region.lattice import MAX_CELLS
 
 Purpose = Literal["map", "sites", "areas"]
+
+_HALF_TURNS = (180.0, math.pi * 6_378_137)
+"""The antimeridian's x, in degrees and in Web Mercator."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,10 +68,12 @@ def check_feature_count(name: str, count: int) -> None:
 def middle(xs: Sequence[float], ys: Sequence[float]) -> tuple[float, float]:
     """The middle of a polygon's bounds, which is its centre if it is a cell, also across the antimeridian."""
     west, east = min(xs), max(xs)
-    if -180 <= west < -170 and 170 < east <= 180:
-        west, east = min(x for x in xs if x > 0), max(x for x in xs if x <= 0) + 360
-        return round(((west + east) / 2 + 180) % 360 - 180, 9), round((min(ys) + max(ys)) / 2, 9)
-    return round((west + east) / 2, 9), round((min(ys) + max(ys)) / 2, 9)
+    x = (west + east) / 2
+    for half in _HALF_TURNS:
+        if -1.0001 * half < west < -0.94 * half and 0.94 * half < east < 1.0001 * half:
+            across = (min(x for x in xs if x > 0) + max(x for x in xs if x <= 0)) / 2
+            x = across + (half if across < 0 else -half)
+    return round(x, 9), round((min(ys) + max(ys)) / 2, 9)
 
 
 def layer_of_shapes(table: Table, shapes: np.ndarray, crs: str | None = None) -> Layer:

@@ -170,9 +170,8 @@ def _numbers(table: Table, found: Mapping[str, int], role: str, notes: list[str]
         notes.append(f"Column {name} was read as {role}, with no conversion.")
     values = read_numbers(table, column, notes, units=units)
     if len(voids := np.flatnonzero(np.isin(values, _NO_DATA))) and role != "population":
-        notes.append(
-            f"{table.name}, {table.rows(voids.tolist())}: {values[voids[0]]:g} under {name} was taken as empty."
-        )
+        rows = table.rows(voids.tolist())
+        notes.append(f"{table.name}, {rows}: {values[voids[0]]:g} under {name} was taken as empty.")
         values[voids] = np.nan
     if np.isnan(values).all():
         notes.append(f"Column {name} is empty, so it was left out.")
