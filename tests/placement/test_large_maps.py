@@ -42,9 +42,10 @@ def test_greedy_by_fft_is_within_half_a_percent(model, by_fft):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("off_grid", [False, True])
+@pytest.mark.parametrize(("off_grid", "near_cells"), [(False, 8), (True, 8), (True, 1)])
 @pytest.mark.parametrize("place", [{}, {"pitch_m": 9000, "lat": 62}])
-def test_the_fft_bound_is_never_under_the_direct_sum(model, off_grid, place):
+def test_the_fft_bound_is_never_under_the_direct_sum(model, off_grid, near_cells, place, monkeypatch):
+    monkeypatch.setattr("wsplan.placement.near_field.WIDEST_REACH_CELLS", near_cells)
     region = synthetic_region(1, 20, 14, **place)
     links = Planner(region, model).links
     sites = links.locate(scattered_sites(region, 150, 0) if off_grid else centres(region))
@@ -58,6 +59,17 @@ def test_the_fft_bound_is_never_under_the_direct_sum(model, off_grid, place):
     assert off_grid or place or at_most.max() < 1.06 * direct.max()
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_sites_off_the_centres_are_screened_where_they_stand(model, by_fft):
+    region = synthetic_region(6, 22, 26)
+    towers = [replace(site, height_m=None) for site in scattered_sites(region, 400, 1)]
+    stored = plan(region, stations=6, method="greedy", candidates=towers, model=model)
+    by_fft()
+    screened = plan(region, stations=6, method="greedy", candidates=towers, model=model)
+    assert screened.mean_rate_mbps >= 0.995 * stored.mean_rate_mbps
+    assert stored.mean_rate_mbps <= screened.upper_bound_mbps <= screened.mean_rate_mbps / 0.8
+
+
 @pytest.mark.parametrize("goal", [{"stations": 6, "objective": "coverage"}, {"budget": 25}])
 def test_best_by_fft_with_listed_sites(goal, by_fft):
     region = synthetic_region(2, 18, 18)
@@ -66,7 +78,7 @@ def test_best_by_fft_with_listed_sites(goal, by_fft):
     by_fft()
     screened = plan(region, existing=[existing], candidates=candidates, **goal)
     measure = "coverage" if "objective" in goal else "mean_rate_mbps"
-    assert getattr(screened, measure) >= 0.95 * getattr(stored, measure)
+    assert getattr(screened, measure) >= 0.99 * getattr(stored, measure)
 
 
 @pytest.mark.parametrize("scheme", ["mrt", "as"])

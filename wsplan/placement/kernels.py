@@ -37,19 +37,26 @@ def least_scale(grid: Grid) -> float:
     return math.sqrt(stretch.min()) * (1 - arc**2 / 24)
 
 
-def choose_radii_m(lag_m: Floats, farthest_m: float, *, per_octave: int, most: int) -> Floats:
+def choose_radii_m(
+    lag_m: Floats, farthest_m: float, *, per_octave: int, most: int, on_lattice: bool
+) -> Floats:
     """The shortest distance, then a geometric series from the next. Steps of √2 hit near lattice points."""
     shortest_m = lag_m.min()
-    next_m = lag_m.min(initial=2 * shortest_m + farthest_m, where=lag_m > 1.0001 * shortest_m)
+    next_m = shortest_m * 2 ** (1 / per_octave)
+    if on_lattice:
+        next_m = lag_m.min(initial=2 * shortest_m + farthest_m, where=lag_m > 1.0001 * shortest_m)
     steps = math.ceil(per_octave * math.log2(max(farthest_m / next_m, 1)))
     ratio = 2 ** (max(steps / (most - 2), 1) / per_octave)
     return np.concatenate([[shortest_m], next_m * ratio ** np.arange(min(steps, most - 2) + 1)])
 
 
-def hat_functions(position: Floats, knots: Floats) -> list[Floats]:
-    """The weight of each knot in linear interpolation at every position."""
-    place = np.interp(position, knots, np.arange(len(knots))).astype(np.float32)
-    return [np.maximum(1 - np.abs(place - np.float32(knot)), 0) for knot in range(len(knots))]
+def fractional_knot(position: Floats, knots: Floats) -> Floats:
+    return np.interp(position, knots, np.arange(len(knots))).astype(np.float32)
+
+
+def hat_functions(knot: Floats, knot_count: int) -> list[Floats]:
+    """The weight of each knot in linear interpolation at every fractional knot."""
+    return [np.maximum(1 - np.abs(knot - np.float32(index)), 0) for index in range(knot_count)]
 
 
 def group_kernels(grid: Grid, hats: list[Floats]) -> list[Kernels]:

@@ -106,8 +106,7 @@ class Problem:
         self.level_count = table_size(links.highest_level(heights_m.max()))
         self.existing_levels = [links.levels(existing[[index]])[0] for index in range(len(existing))]
         self.start = silence(links.model, self.pair_count, self.level_count).plus_all(self.existing_levels)
-        at_centres = np.array_equal(candidates.position_m, links.region.position_m[candidates.cell])
-        storable = STORED_LINKS_OF_CELLS if at_centres else STORED_LINKS_OF_A_LIST
+        storable = STORED_LINKS_OF_CELLS if candidates.at_centres_of(links.region) else STORED_LINKS_OF_A_LIST
         self.screen: Screen
         if links.terrain is not None or len(candidates) * self.pair_count <= storable:
             self.screen = ListScreen(links, candidates, progress)

@@ -45,6 +45,10 @@ class Site:
                 f"Give the mast's height above ground, from {lowest_m:g} to {highest_m:g} m."
             )
 
+    def plain(self) -> "Site":
+        """The site alone, without what a plan noted on it."""
+        return Site(self.lat, self.lon, self.name, self.cost, self.height_m)
+
     @property
     def label(self) -> str:
         """How a message names the site."""
@@ -62,6 +66,15 @@ class SiteRules:
     """The only places for new stations. None allows every cell centre."""
     exclude: "Geometry | None" = None
     """Shapely polygons, in longitude and latitude, where no new station may stand."""
+
+    def excludes(self, lat: Floats, lon: Floats) -> Bools:
+        if self.exclude is None:
+            return np.zeros(len(lat), bool)
+        import shapely
+
+        # A polygon across the antimeridian may run past ±180.
+        turns = [shapely.intersects_xy(self.exclude, lon + turn, lat) for turn in (-360, 0, 360)]
+        return np.any(turns, axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +105,9 @@ class SiteArray:
         count = len(region)
         heights_m, costs = np.full(count, float(height_m)), np.full(count, DEFAULT_SITE_COST)
         return cls(region.lat, region.lon, region.position_m, np.arange(count), heights_m, costs)
+
+    def at_centres_of(self, region: Region) -> bool:
+        return np.array_equal(self.position_m, region.position_m[self.cell])
 
     def __len__(self) -> int:
         return len(self.lat)
