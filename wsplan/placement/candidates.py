@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wsplan.arrays import Bools
 from wsplan.errors import WsplanError
 from wsplan.radio.links import LinkBudget, name_sites
 from wsplan.region.geodesy import distances_m
@@ -27,7 +26,7 @@ class Candidates:
 
     def site(self, index: int) -> Site:
         if self.listed is not None:
-            return self.listed[index]
+            return self.listed[index].plain()
         return Site(float(self.sites.lat[index]), float(self.sites.lon[index]))
 
 
@@ -41,7 +40,7 @@ def allowed_candidates(links: LinkBudget, rules: SiteRules, existing: SiteArray)
         sites = SiteArray.locate(listed, region, default_height_m=model.station_height_m)
     on_map = sites.cell >= 0
     has_channel = links.site_channels[sites.cell].any(axis=1)
-    excluded = _excluded(sites, rules)
+    excluded = rules.excludes(sites.lat, sites.lon)
     warnings = []
     if listed is not None:
         for left_out, why in (
@@ -92,16 +91,6 @@ def _require_spectrum(links: LinkBudget) -> None:
             f"None of the map's {len(region):,} cells has a channel for a fixed device. "
             "Use portable stations (--device portable), or fill in the fixed_channels column."
         )
-
-
-def _excluded(sites: SiteArray, rules: SiteRules) -> Bools:
-    if rules.exclude is None:
-        return np.zeros(len(sites), bool)
-    import shapely
-
-    # A polygon across the antimeridian may run past ±180.
-    turns = [shapely.intersects_xy(rules.exclude, sites.lon + turn, sites.lat) for turn in (-360, 0, 360)]
-    return np.any(turns, axis=0)
 
 
 def _terrain_limit(links: LinkBudget, *, own_list: bool) -> int:

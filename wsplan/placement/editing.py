@@ -44,7 +44,7 @@ class Draft:
     def removing(self, plan: Plan, station: Station) -> "Draft":
         _refuse_existing(station)
         return Draft(
-            sites=tuple(_site(other) for other in plan.stations if not other.existing and other != station),
+            sites=tuple(other.plain() for other in plan.stations if not other.existing and other != station),
             locked=tuple(site for site in self.locked if not _same_place(site, station)),
         )
 
@@ -53,16 +53,16 @@ class Draft:
         _refuse_existing(station)
         others = tuple(site for site in self.locked if not _same_place(site, station))
         return Draft(
-            sites=new_sites(plan), locked=others if self.is_locked(station) else (*others, _site(station))
+            sites=new_sites(plan), locked=others if self.is_locked(station) else (*others, station.plain())
         )
 
 
 def new_sites(plan: Plan) -> tuple[Site, ...]:
-    return tuple(_site(station) for station in plan.stations if not station.existing)
+    return tuple(station.plain() for station in plan.stations if not station.existing)
 
 
 def existing_sites(plan: Plan) -> tuple[Site, ...]:
-    return tuple(_site(station) for station in plan.stations if station.existing)
+    return tuple(station.plain() for station in plan.stations if station.existing)
 
 
 def station_at(plan: Plan, *, lat: float, lon: float) -> Station:
@@ -118,11 +118,8 @@ def _fault(site: Site, plan: Plan, rules: SiteRules) -> str:
         return "A station already stands there"
     if not plan.region.channels_at(cell, plan.model.device):
         return f"No channel is free there for a {plan.model.device} station"
-    if rules.exclude is not None:
-        from shapely import intersects_xy
-
-        if intersects_xy(rules.exclude, site.lon + np.array([-360, 0, 360]), site.lat).any():
-            return "That place is in an excluded area"
+    if rules.excludes(np.array([site.lat]), np.array([site.lon]))[0]:
+        return "That place is in an excluded area"
     return ""
 
 
@@ -130,7 +127,7 @@ def _nearest_candidate(plan: Plan, rules: SiteRules, lat: float, lon: float) -> 
     candidates = rules.candidates or ()
     for index in np.argsort(_distances_m(candidates, lat, lon), kind="stable"):
         if not _fault(candidates[index], plan, rules):
-            return _site(candidates[index])
+            return candidates[index].plain()
     raise WsplanError("Every usable candidate site has a station. Load a longer list, or remove the list.")
 
 
@@ -153,8 +150,3 @@ def _refuse_existing(station: Station) -> None:
 
 def _same_place(first: Site, second: Site) -> bool:
     return abs(first.lat - second.lat) < 1e-7 and abs(first.lon - second.lon) < 1e-7
-
-
-def _site(site: Site) -> Site:
-    """A plain site, without what a station contributed to its plan."""
-    return Site(site.lat, site.lon, site.name, site.cost, site.height_m)

@@ -122,9 +122,7 @@ class Planner:
             placement = METHODS[goal.method](problem, request, stage(progress, 0.2, 0.9))
             if not placement.in_build_order:
                 placement = replace(placement, chosen=build_order(problem, placement.chosen, request.guide))
-        plan = self.evaluate(
-            [_as_new(candidates.site(index)) for index in placement.chosen], stage(progress, 0.9, 1)
-        )
+        plan = self.evaluate([candidates.site(index) for index in placement.chosen], stage(progress, 0.9, 1))
         warnings = (
             *plan.warnings,
             *candidates.warnings,
@@ -205,11 +203,6 @@ class Planner:
                 f"A plan has at most {MAX_STATIONS} new stations, so some of the budget may be left."
             )
         return warnings
-
-
-def _as_new(site: Site) -> Site:
-    """A candidate without the marks of any plan that it came from."""
-    return Site(site.lat, site.lon, site.name, site.cost, site.height_m)
 
 
 def _terrain_in_force(region: Region, model: Model, terrain: "Terrain | None") -> "Terrain | None":
