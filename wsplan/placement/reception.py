@@ -42,14 +42,11 @@ class Reception(ABC):
     def plus(self, site: Levels) -> Self: ...
 
     @abstractmethod
+    def plus_all(self, sites: Sequence[Levels]) -> Self: ...
+
+    @abstractmethod
     def minus(self, site: Levels) -> Self:
         """Without a site that was added before."""
-
-    def plus_all(self, sites: Sequence[Levels]) -> Self:
-        reception = self
-        for site in sites:
-            reception = reception.plus(site)
-        return reception
 
 
 def silence(model: Model, pair_count: int, level_count: int) -> Reception:
@@ -110,16 +107,21 @@ class _Combined(Reception):
         return gain
 
     def plus(self, site: Levels) -> Self:
-        return self._changed(np.add, site)
+        return self._changed(np.add, [site])
+
+    def plus_all(self, sites: Sequence[Levels]) -> Self:
+        return self._changed(np.add, sites) if sites else self
 
     def minus(self, site: Levels) -> Self:
-        return self._changed(np.subtract, site)
+        return self._changed(np.subtract, [site])
 
-    def _changed(self, operation: np.ufunc, site: Levels) -> Self:
+    def _changed(self, operation: np.ufunc, sites: Sequence[Levels]) -> Self:
         ln_product, nats = np.empty(self.ln_product.shape, np.float32), np.empty_like(self.nats)
         for block in _blocks(len(nats)):
-            change = self.tables.ln_keep.take(site[block], axis=0)
-            operation(self.ln_product[block], change, out=ln_product[block])
+            before = self.ln_product[block]
+            for site in sites:
+                change = self.tables.ln_keep.take(site[block], axis=0)
+                before = operation(before, change, out=ln_product[block])
             # The floor spares the slow arithmetic of numbers near underflow.
             np.expm1(np.maximum(ln_product[block], -20, out=change), out=change)
             np.einsum("pq,q->p", change, -self.tables.weight, out=nats[block])
