@@ -12,6 +12,7 @@ from wsplan.placement.bounds import Relaxation
 from wsplan.placement.grid_screen import GridScreen
 from wsplan.placement.problem import Problem
 from wsplan.placement.screen import ListScreen
+from wsplan.placement.swaps import SwapSearch
 
 MODELS = [
     Model(),
@@ -60,11 +61,12 @@ def test_the_fft_bound_is_never_under_the_direct_sum(model, off_grid, near_cells
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_sites_off_the_centres_are_screened_where_they_stand(model, by_fft):
+def test_sites_off_the_centres_are_screened_where_they_stand(model, by_fft, monkeypatch):
     region = synthetic_region(6, 22, 26)
     towers = [replace(site, height_m=None) for site in scattered_sites(region, 400, 1)]
     stored = plan(region, stations=6, method="greedy", candidates=towers, model=model)
     by_fft()
+    monkeypatch.setattr(problem_module, "EXACT_LINKS_PER_STEP", 0)  # as few exact scores as on a large map
     screened = plan(region, stations=6, method="greedy", candidates=towers, model=model)
     assert screened.mean_rate_mbps >= 0.995 * stored.mean_rate_mbps
     assert stored.mean_rate_mbps <= screened.upper_bound_mbps <= screened.mean_rate_mbps / 0.8
@@ -123,3 +125,22 @@ def test_the_ceiling_by_fft_holds_for_sites_off_the_centres(model, by_fft):
     by_fft()
     planner = Planner(region, model, rules=SiteRules(candidates=towers))
     assert (planner.reach().rate_mbps >= planner.evaluate(towers).cell_rate_mbps).all()
+
+
+@pytest.mark.parametrize("target", [{"target_coverage": 0.9}, {"target_mbps": 14}])
+def test_a_large_plan_for_a_target_shares_one_limit_on_work(target, monkeypatch):
+    monkeypatch.setattr("wsplan.placement.best.LINKS_OF_A_SMALL_PLAN", 0)
+    monkeypatch.setattr("wsplan.placement.swaps.SEARCH_WORK", 0)
+    planner = Planner(synthetic_region(7, 18, 18))
+    counts = {
+        method: len(planner.plan(Goal(method=method, **target)).stations)
+        for method in ("greedy", "clustering", "uniform")
+    }
+    swaps = []
+    replace_last = SwapSearch._replace_last
+    monkeypatch.setattr(SwapSearch, "_replace_last", lambda *step: swaps.append(1) or replace_last(*step))
+    best = planner.plan(Goal(**target))
+    assert 6 < len(best.stations) <= min(counts.values())
+    assert best.coverage >= target.get("target_coverage", 0)
+    assert best.mean_rate_mbps >= target.get("target_mbps", 0)
+    assert 0 < len(swaps) <= 2 * counts["greedy"]

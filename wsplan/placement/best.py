@@ -1,5 +1,8 @@
 """The default method: swaps from greedy, clustering and uniform, and never worse than any of them."""
 
+import heapq
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -7,27 +10,32 @@ import numpy as np
 
 from wsplan.errors import UnreachableTargetError
 from wsplan.placement.clustering import cluster, place_clustering
-from wsplan.placement.greedy import build_order, place_greedy
+from wsplan.placement.greedy import place_greedy
 from wsplan.placement.problem import Placement, Problem, Request
-from wsplan.placement.swaps import SwapSearch
+from wsplan.placement.reception import Reception
+from wsplan.placement.swaps import SwapSearch, Work, objectives_for
 from wsplan.placement.targets import place_by_count
 from wsplan.placement.uniform import place_uniform, spread_evenly
 from wsplan.progress import Progress, stage
 
 MOST_SHAKES = 16
+SEARCHES_FOR_A_TARGET = 2
+LINKS_OF_A_SMALL_PLAN = 200_000
 
 
 def place_best(problem: Problem, request: Request, progress: Progress) -> Placement:
     if request.target is not None:
         return _fewest(problem, request, progress)
-    return _improve(
-        problem, request, _starts(problem, request, stage(progress, 0, 0.5)), stage(progress, 0.5, 1)
-    )
+    starts = _starts(problem, request, stage(progress, 0, 0.5))
+    work = Work(problem, len(starts[0].chosen))
+    return _improve(SwapSearch(problem, request, work, stage(progress, 0.5, 1)), starts)
 
 
-def _starts(problem: Problem, request: Request, progress: Progress) -> list[Placement]:
+def _starts(
+    problem: Problem, request: Request, progress: Progress, *, for_rate_too: bool = True
+) -> list[Placement]:
     runs = [(place_greedy, request), (place_clustering, request), (place_uniform, request)]
-    if request.wants_coverage:
+    if request.wants_coverage and for_rate_too:
         for_rate = replace(request, goal=request.goal.replace(objective="rate"))
         runs += [(place_greedy, for_rate), (place_clustering, for_rate)]
     return [
@@ -36,13 +44,12 @@ def _starts(problem: Problem, request: Request, progress: Progress) -> list[Plac
     ]
 
 
-def _improve(problem: Problem, request: Request, starts: list[Placement], progress: Progress) -> Placement:
-    search = SwapSearch(problem, request, len(starts[0].chosen), progress)
-    scores = {start.chosen: search.offer(start, problem.reception(start.chosen)) for start in starts}
+def _improve(search: SwapSearch, starts: list[Placement]) -> Placement:
+    scores = {start.chosen: search.offer(start, search.problem.reception(start.chosen)) for start in starts}
     settled = [search.descend(chosen) for chosen in sorted(scores, key=scores.__getitem__, reverse=True)]
-    rng = np.random.default_rng(request.goal.seed)
+    rng = np.random.default_rng(search.request.goal.seed)
     for shake in range(MOST_SHAKES):
-        if search.exhausted or not search.best.chosen:
+        if search.work.exhausted or not search.best.chosen:
             break
         search.descend(search.shaken(rng), smooth_first=shake % 2 == 1)
     return replace(search.best, stopped_early=not settled[0])
@@ -52,19 +59,53 @@ def _fewest(problem: Problem, request: Request, progress: Progress) -> Placement
     """From the fewest that a cheap method needs, take stations away while swaps still meet the target."""
     assert request.target is not None
     found = place_greedy(problem, request, stage(progress, 0, 0.3))
-    for place in (cluster, spread_evenly):
-        with suppress(UnreachableTargetError):
-            rival = place_by_count(place, problem, request, stage(progress, 0.3, 0.5), most=len(found.chosen))
-            found = min(found, rival, key=lambda placement: len(placement.chosen))
-    done = 0.5
+    # For a large plan the rivals' own searches over counts take too long, and they only try the last count.
+    if len(found.chosen) * problem.pair_count <= LINKS_OF_A_SMALL_PLAN:
+        for place in (cluster, spread_evenly):
+            with suppress(UnreachableTargetError):
+                rival = place_by_count(place, problem, request, stage(progress, 0.3, 0.3), len(found.chosen))
+                found = min(found, rival, key=lambda placement: len(placement.chosen))
+    work, report = Work(problem, len(found.chosen), searches=SEARCHES_FOR_A_TARGET), stage(progress, 0.3, 1)
+
+    def report_work(_: float = 0, activity: str = "Taking stations away") -> None:
+        report(min(work.steps / work.step_limit, 1), activity)
+
     while found.chosen:
-        report, done = stage(progress, done, (1 + done) / 2), (1 + done) / 2
-        fewer = request.for_count(len(found.chosen) - 1)
-        trimmed = Placement(build_order(problem, found.chosen, request.guide)[:-1], in_build_order=True)
-        if problem.score(problem.reception(trimmed.chosen), request)[0] < request.target:
-            starts = [*_starts(problem, fewer, stage(report, 0, 0.5)), trimmed]
-            trimmed = _improve(problem, fewer, starts, stage(report, 0.5, 1))
-            if problem.score(problem.reception(trimmed.chosen), request)[0] < request.target:
-                return replace(found, stopped_early=trimmed.stopped_early)
-        found = trimmed
+        for chosen, reception in _thinned(problem, found.chosen, request):
+            report_work()
+            if problem.score(reception, request)[0] < request.target:
+                break
+            found = Placement(chosen)
+        else:
+            break
+        fewer = request.for_count(len(chosen))
+        search = SwapSearch(problem, fewer, work, report_work)
+        settled = search.descend(chosen)
+        if search.best_score[0] < request.target:
+            _improve(search, _starts(problem, fewer, report_work, for_rate_too=not work.exhausted))
+        if search.best_score[0] < request.target:
+            return replace(found, stopped_early=not settled)
+        found = search.best
     return found
+
+
+def _thinned(
+    problem: Problem, chosen: tuple[int, ...], request: Request
+) -> Iterator[tuple[tuple[int, ...], Reception]]:
+    """What is left as the least missed station goes, again and again. Losses only grow, so few are redone."""
+    objective, reception = objectives_for(request)[0], problem.reception(chosen)
+    value = problem.value(reception, objective)
+    queue = [(-math.inf, site, -1) for site in sorted(chosen)]
+    while queue:
+        _, site, scored_at = heapq.heappop(queue)
+        without = reception.minus(problem.levels(site))
+        value_without = problem.value(without, objective)
+        if scored_at == len(chosen):
+            chosen, reception, value = (
+                tuple(other for other in chosen if other != site),
+                without,
+                value_without,
+            )
+            yield chosen, reception
+        else:
+            heapq.heappush(queue, (value - value_without, site, len(chosen)))

@@ -25,28 +25,36 @@ class State:
     reception: Reception
 
 
-class SwapSearch:
-    """Improves placements within one allowance and one limit on work, and remembers the best that it met."""
+def objectives_for(request: Request) -> list[Objective]:
+    """Counting heads alone leaves a search on a plateau, so for coverage a smoother version comes first."""
+    if request.wants_coverage:
+        return [Covered(request.threshold_mbps, near_miss=0.75), Covered(request.threshold_mbps)]
+    return [MeanRate()]
 
-    def __init__(self, problem: Problem, request: Request, stations: int, progress: Progress) -> None:
-        self.problem, self.request, self.progress = problem, request, progress
-        self.allowance = Allowance.of(problem, request.goal)
-        affordable_steps = SEARCH_WORK // (problem.screen.work + WORK_OVERHEAD_PER_STEP)
+
+class Work:
+    """The swaps that may be tried. Several searches can draw on one."""
+
+    def __init__(self, problem: Problem, stations: int, *, searches: int = 1) -> None:
+        affordable_steps = searches * SEARCH_WORK // (problem.screen.work + WORK_OVERHEAD_PER_STEP)
         self.step_limit = max(affordable_steps, FEWEST_STEPS_PER_STATION * stations, FEWEST_STEPS)
         self.steps = 0
-        self.best = Placement(())
-        self.best_score = (-1.0, -1.0)
-        # Counting heads alone leaves a search on a plateau, so it first climbs a smoother version.
-        threshold_mbps = request.threshold_mbps
-        self._objectives: list[Objective] = (
-            [Covered(threshold_mbps, near_miss=0.75), Covered(threshold_mbps)]
-            if request.wants_coverage
-            else [MeanRate()]
-        )
 
     @property
     def exhausted(self) -> bool:
         return self.steps >= self.step_limit
+
+
+class SwapSearch:
+    """Improves placements within one allowance and one limit on work, and remembers the best that it met."""
+
+    def __init__(self, problem: Problem, request: Request, work: Work, progress: Progress) -> None:
+        self.problem, self.request, self.work, self.progress = problem, request, work, progress
+        self.allowance = Allowance.of(problem, request.goal)
+        self.best = Placement(())
+        self.best_score = (-1.0, -1.0)
+        self._settled: set[tuple[Objective, frozenset[int]]] = set()
+        self._objectives = objectives_for(request)
 
     def offer(
         self, placement: Placement, reception: Reception, *, margin: float = 0.0
@@ -60,16 +68,19 @@ class SwapSearch:
 
     def descend(self, chosen: tuple[int, ...], *, smooth_first: bool = True) -> bool:
         """Swap until no swap helps. False if the work ran out first."""
-        if self.exhausted:
+        if self.work.exhausted:
             return False
         state = State(chosen, self.problem.reception(chosen))
         self.offer(Placement(chosen), state.reception, margin=LEAST_IMPROVEMENT)
         for objective in self._objectives if smooth_first else self._objectives[-1:]:
             value, unimproved = self.problem.value(state.reception, objective), 0
-            while unimproved < len(state.chosen):
-                if self.exhausted:
+            # Most descents end where an earlier one did, and need not prove it again.
+            while (
+                unimproved < len(state.chosen) and (objective, frozenset(state.chosen)) not in self._settled
+            ):
+                if self.work.exhausted:
                     return False
-                self.progress(self.steps / self.step_limit, "Moving stations to better sites")
+                self.progress(self.work.steps / self.work.step_limit, "Moving stations to better sites")
                 needed = value * (1 + LEAST_IMPROVEMENT)
                 trials = [
                     (self.problem.value(trial.reception, objective), trial)
@@ -80,6 +91,7 @@ class SwapSearch:
                     self.offer(Placement(state.chosen), state.reception, margin=LEAST_IMPROVEMENT)
                 unimproved += 1
                 state = State(state.chosen[-1:] + state.chosen[:-1], state.reception)
+            self._settled.add((objective, frozenset(state.chosen)))
         return True
 
     def shaken(self, rng: np.random.Generator) -> tuple[int, ...]:
@@ -87,7 +99,7 @@ class SwapSearch:
         problem, chosen = self.problem, self.best.chosen
         removed = rng.choice(chosen, min(len(chosen), int(rng.integers(2, 4))), replace=False).tolist()
         chosen = tuple(site for site in chosen if site not in removed)
-        self.steps += 1
+        self.work.steps += 1
         if not self.allowance.one_price:
             # A dear site fits only once several cheap ones have gone, so the newcomer is drawn first.
             chosen = self._draw(chosen, rng)
@@ -120,9 +132,9 @@ class SwapSearch:
                 )
                 for per_cost in (True, False)
             ]
-            self.steps += sum(max(len(refill.chosen) - len(kept), 1) for refill in refills)
+            self.work.steps += sum(max(len(refill.chosen) - len(kept), 1) for refill in refills)
             return refills
-        self.steps += 1
+        self.work.steps += 1
         allowed = self.allowance.affordable(kept)
         allowed[removed] = False
         must_beat = needed - problem.value(without, objective)
