@@ -8,6 +8,7 @@ from pages.components.messages import plain, show_warnings
 from wsplan.display import busy_layers
 from wsplan.display.layers import rate_layer
 from wsplan.formats.channel_plan import channel_plan_csv
+from wsplan.formats.plan_words import channel_list, mbps, percent, whom
 from wsplan.network.busy_hour import busy_hour
 from wsplan.network.result import BusyHour
 from wsplan.network.settings import BusyHourSettings
@@ -38,15 +39,15 @@ def headline(busy: BusyHour) -> None:
     numbers = [
         (
             "Mean rate per user",
-            f"{busy.mean_rate_mbps:,.2f} Mbps",
-            f"{plan.mean_rate_mbps:,.2f} Mbps for a lone user",
+            mbps(busy.mean_rate_mbps),
+            f"{mbps(plan.mean_rate_mbps)} for a lone user",
             "With each station shared among its active users, and disturbed by the other stations.",
         ),
         (
-            f"People at {threshold} or more",
-            f"{busy.coverage:.0%}",
-            f"{plan.coverage:.0%} for a lone user",
-            "The share of all people whose mean busy-hour rate reaches the threshold.",
+            f"{whom(plan).capitalize()} at {threshold} or more",
+            percent(busy.coverage),
+            f"{percent(plan.coverage)} for a lone user",
+            f"The share of all {whom(plan)} whose mean busy-hour rate reaches the threshold.",
         ),
         (
             "Active users",
@@ -57,8 +58,9 @@ def headline(busy: BusyHour) -> None:
         (
             "Overloaded stations",
             f"{len(busy.overloaded)} of {len(busy.stations)}",
-            "load over 100%",
-            f"A station is overloaded when it cannot give each of its active users {threshold}.",
+            f"highest load {max((row.load for row in busy.stations), default=0):.0%}",
+            f"A station is overloaded when it cannot give each of its active users {threshold}: "
+            "its load is then over 100%.",
         ),
     ]
     for column, (label, value, beside, words) in zip(st.columns(len(numbers)), numbers, strict=True):
@@ -74,10 +76,8 @@ def station_table(busy: BusyHour) -> None:
             "Rate per user (Mbps)": row.mean_rate_mbps,
             "Active users": row.active_users,
             "Subscribers": round(row.subscribers),
-            "Channels in use": " ".join(map(str, row.channels)),
-            "Free but unused": " ".join(
-                str(free) for free in row.station.channels if free not in row.channels
-            ),
+            "Channels in use": channel_list(row.channels),
+            "Free but unused": channel_list(sorted(set(row.station.channels) - set(row.channels))),
         }
         for row in busy.stations
     ]

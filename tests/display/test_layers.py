@@ -5,9 +5,11 @@ import pytest
 
 from tests.maps import synthetic_region
 from wsplan.display import charts, colours, layers, tables
+from wsplan.display.busy_layers import busy_rate_layer
 from wsplan.display.cell_layer import CellLayer
 from wsplan.display.legend import legend_html
 from wsplan.formats.plan_words import channel_list
+from wsplan.network.busy_hour import busy_hour
 from wsplan.placement.plan import Plan
 from wsplan.radio.model import Model
 
@@ -33,6 +35,11 @@ def test_no_channel_differs_from_a_rate_of_zero():
     assert colours_of(layer)[:2] == [colours.NO_VALUE, colours.SEQUENTIAL[0]]
     assert "No channel" in legend_html(layer)
     assert "Rate (Mbps)" in legend_html(layer)
+
+
+def test_a_cell_that_no_station_reaches_in_the_busy_hour_still_has_its_channels():
+    plan = plan_with([0.0])
+    assert colours_of(busy_rate_layer(busy_hour(plan))) == colours_of(layers.rate_layer(plan))
 
 
 def test_compared_plans_give_one_rate_one_colour():

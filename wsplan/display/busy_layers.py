@@ -4,7 +4,8 @@ import numpy as np
 
 from wsplan.display import colours
 from wsplan.display.cell_layer import CellLayer, Readout
-from wsplan.display.layers import NO_CHANNEL, rate_limits_mbps
+from wsplan.display.layers import NO_CHANNEL, has_channel, rate_limits_mbps
+from wsplan.formats.plan_words import channel_list
 from wsplan.network.result import BusyHour
 
 NO_STATION = "No station"
@@ -13,7 +14,7 @@ NO_STATION = "No station"
 def busy_rate_layer(busy: BusyHour) -> CellLayer:
     """On the scale of the lone-user rate, so that the two can be compared."""
     return CellLayer.continuous(
-        np.where(busy.serving_station >= 0, busy.cell_rate_mbps, np.nan),
+        np.where(has_channel(busy.plan.region, busy.plan.model.device), busy.cell_rate_mbps, np.nan),
         title="Busy-hour rate",
         unit="Mbps",
         limits=rate_limits_mbps([busy.plan]),
@@ -40,7 +41,7 @@ def channel_plan_layer(busy: BusyHour) -> CellLayer:
     index = [sets.index(row.channels) if row.channels else -1 for row in busy.stations]
     return CellLayer.categorical(
         np.array([*index, -1])[busy.serving_station],
-        [" ".join(map(str, channels)) for channels in sets],
+        [channel_list(channels) for channels in sets],
         title="Channels in use",
         missing=NO_STATION,
     )
