@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.components.messages import reserve_progress_slot, user_errors
+from pages.components.unsaved import guard_unsaved_work
 
 PAGES = {
     "plan": "Plan",
@@ -30,3 +31,4 @@ st.html(Path(__file__).parent / "pages" / "components" / "style.css")
 reserve_progress_slot()
 with user_errors():
     page.run()
+guard_unsaved_work()

@@ -6,12 +6,22 @@ from pages.components import state
 from pages.components.array_controls import problem_sidebar, take_channels
 from pages.components.array_views import MAP_KEY, VIEWS
 from pages.components.map_view import map_click
-from pages.components.messages import plain, show_warnings, user_errors
+from pages.components.messages import notify, plain, show_warnings, user_errors
+from wsplan.formats.plan_words import amount, counted
 from wsplan.radio.model import Model
-from wsplan.sizing.design import SHARED_RATE_CAVEAT, ArrayDesign, counted, money, plain_number, size_array
+from wsplan.sizing.design import SHARED_RATE_CAVEAT, ArrayDesign, plain_number, size_array
 from wsplan.sizing.problem import ArrayProblem
 
-EXAMPLE_PRICES = (ArrayProblem().portable_price, ArrayProblem().fixed_price)
+EXAMPLES = {"Channels": {"portable_channels", "fixed_channels"}, "Prices": {"portable_price", "fixed_price"}}
+
+
+def untouched(problem: ArrayProblem) -> list[str]:
+    """The folds that still hold examples."""
+    return [
+        fold
+        for fold, names in EXAMPLES.items()
+        if problem.model_dump(include=names) == ArrayProblem().model_dump(include=names)
+    ]
 
 
 def design_card(design: ArrayDesign) -> None:
@@ -21,15 +31,21 @@ def design_card(design: ArrayDesign) -> None:
         st.caption(plain(design.describe()))
         return
     st.metric(name, counted(design.devices, "device"))
+    price = design.problem.price_of(design.device)
     st.caption(
         f"Mean rate: {design.rate_text} per user, on {counted(len(design.channels), 'channel')}  \n"
-        f"Cost: **{money(design.cost)}**, at a price of {money(design.problem.price_of(design.device))} each"
+        f"Cost: **{amount(design.cost)}**, at a price of {amount(price)} each"
     )
     if st.button(
         f"Plan with this {design.device} array",
         help="Sets the size and class of the Plan page's stations. Its surroundings and interference stay.",
     ):
         state.update_model(array_size=design.devices, device=design.device)
+        carried = f"Each station now has {counted(design.devices, f'{design.device} device')}."
+        if design.problem.propagation != state.model().propagation:
+            sized_for = Model.specs()["propagation"].choices[design.problem.propagation]
+            carried += f" That size is for other surroundings than the plan's: {sized_for}."
+        notify(carried)
         st.switch_page("pages/plan.py")
 
 
@@ -53,8 +69,9 @@ with comparison:
         help="Both arrays cost the same when a fixed device costs this many times a portable one.",
     )
     st.caption(plain(sizing.verdict()))
-    if (sizing.problem.portable_price, sizing.problem.fixed_price) == EXAMPLE_PRICES:
-        st.caption("These prices are examples. Set yours under **Prices**.")
+    if examples := untouched(sizing.problem):
+        folds = " and ".join(f"**{name}**" for name in examples)
+        st.caption(f"The {' and '.join(examples).lower()} are examples. Set yours under {folds}.")
 
 for tab, view in zip(st.tabs(list(VIEWS), key="array_view", on_change="rerun"), VIEWS.values(), strict=True):
     if tab.open:

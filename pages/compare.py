@@ -1,12 +1,14 @@
 """The Compare page: the placement methods on one goal and one colour scale."""
 
+import time
 from functools import partial
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.components import controls, state
-from pages.components.messages import plain, show_warnings, user_errors
+from pages.components.messages import message, plain, show_warnings, user_errors
 from wsplan.display import charts, layers, tables
 from wsplan.display.legend import legend_html
 from wsplan.display.raster import map_frame
@@ -19,12 +21,36 @@ from wsplan.progress import Progress
 from wsplan.radio.model import LONE_USER_CAVEAT
 
 METHODS = {method.capitalize(): method for method in Goal.specs()["method"].choices}
+ABOUT = {
+    "Best": "Starts from the three quick methods, and moves stations while that helps.",
+    "Greedy": "Adds one station at a time, where it gains most.",
+    "Uniform": "Spreads the stations evenly, whatever the people and the channels.",
+    "Clustering": "Groups the cells, and moves each station to the best place for its group.",
+    "Convex": "Solves for fractions of stations, then rounds them. It is the slowest.",
+}
+QUICKEST_FIRST = ("Greedy", "Uniform", "Clustering", "Best", "Convex")
+REDRAW_S = 1.0
+"""On a large map, the curves that are ready are drawn while the slower methods work."""
 CURVE_POINTS = 8
 CURVE_STATIONS = 15
 
 
-def curve(goal: Goal, counts: tuple[int, ...], progress: Progress) -> list[Plan]:
-    return state.planner().growth(goal, counts, progress)
+def curve(name: str, goal: Goal, counts: tuple[int, ...], progress: Progress) -> list[Plan]:
+    def report(share_done: float, _: str) -> None:
+        progress(share_done, f"{name}: plans of {counts[0]} to {counts[-1]} stations, for the curves")
+
+    return state.planner().growth(goal, counts, report)
+
+
+def draw_curves(slots: list[DeltaGenerator], curves: dict[str, list[Plan]]) -> None:
+    threshold_mbps = state.model().threshold_mbps
+    series = {
+        name: [plan.with_threshold(threshold_mbps) for plan in curves[name]]
+        for name in METHODS
+        if name in curves
+    }
+    for slot, measure in zip(slots, ("mean_rate_mbps", "coverage"), strict=True):
+        slot.altair_chart(charts.growth_chart(series, measure, names=list(METHODS)))
 
 
 controls.sidebar(method=False)
@@ -48,7 +74,7 @@ with st.container():
         try:
             plans[name] = state.plan_for(goal.replace(method=METHODS[name]))
         except WsplanError as error:
-            st.warning(f"**{name}:** {plain(error)}")
+            st.warning(f"**{name}:** {message(error)}")
     if not chosen:
         st.info("Choose at least one method.")
 if not plans:
@@ -57,7 +83,7 @@ if not plans:
 limits_mbps = layers.rate_limits_mbps(list(plans.values()))
 for column, (name, plan) in zip(st.columns(len(plans), gap="xsmall"), plans.items(), strict=True):
     with column.container(gap="xxsmall"):
-        st.markdown(f"**{name}**")
+        st.markdown(f"**{name}**", help=ABOUT[name])
         layer = layers.rate_layer(plan, limits_mbps)
         st.image(thumbnail_svg(map_frame(region), layer, plan.stations), width=300)
 st.html(legend_html(layer))
@@ -75,18 +101,20 @@ distribution_side.altair_chart(charts.distribution_chart(plans, names=list(METHO
 most = max(CURVE_STATIONS, *(sum(not s.existing for s in plan.stations) for plan in plans.values()))
 most = min(most, max(state.usable_site_count(), 1))
 counts = tuple(dict.fromkeys(np.linspace(1, most, CURVE_POINTS).round().astype(int).tolist()))
-curves = {}
-for name in plans:
+rate_side.markdown("**Mean rate as stations are added**")
+coverage_side.markdown(f"**Coverage at {state.model().threshold_mbps:g} Mbps as stations are added**")
+slots = [rate_side.empty(), coverage_side.empty()]
+curves: dict[str, list[Plan]] = {}
+drawn_s = time.monotonic()
+for name in (name for name in QUICKEST_FIRST if name in plans):
+    if curves and time.monotonic() - drawn_s > REDRAW_S:
+        draw_curves(slots, curves)
+        drawn_s = time.monotonic()
     wanted = Goal(stations=most, seed=goal.seed).replace(method=METHODS[name], objective=goal.maximises)
     with user_errors():
         curves[name] = state.remembered(
             ("growth", wanted, counts),
-            partial(curve, wanted, counts),
+            partial(curve, name, wanted, counts),
             by_threshold=wanted.objective == "coverage",
         )
-threshold_mbps = state.model().threshold_mbps
-curves = {name: [plan.with_threshold(threshold_mbps) for plan in series] for name, series in curves.items()}
-rate_side.markdown("**Mean rate as stations are added**")
-rate_side.altair_chart(charts.growth_chart(curves, "mean_rate_mbps", names=list(METHODS)))
-coverage_side.markdown(f"**Coverage at {threshold_mbps:g} Mbps as stations are added**")
-coverage_side.altair_chart(charts.growth_chart(curves, "coverage", names=list(METHODS)))
+draw_curves(slots, curves)

@@ -7,6 +7,7 @@ from pages.components import controls, link_views, state
 from pages.components.map_view import map_click, show_map
 from pages.components.messages import plain
 from wsplan.display.layers import LOWEST_RATE_MBPS, CellLayer, rate_limits_mbps
+from wsplan.formats.plan_words import channel_list
 from wsplan.radio.model import LONE_USER_CAVEAT
 from wsplan.terrain.link import cells_of_interest, lone_station_mbps, trace_link
 
@@ -69,7 +70,8 @@ channel = channel_box.selectbox(
 
 distance, sight, hills, alone, together = st.columns(5)
 distance.metric("Distance", f"{link.distance_m / 1000:.2f} km")
-sight.metric("Line of sight", "Clear" if link.profile.in_sight else "Blocked")
+unblocked = "Not known" if links.terrain is None else "Clear"
+sight.metric("Line of sight", unblocked if link.profile.in_sight else "Blocked")
 hills.metric(
     "Terrain loss",
     "Not counted" if links.terrain is None or channel is None else f"{link.terrain_loss_db[channel]:.1f} dB",
@@ -114,9 +116,7 @@ with profile_side:
 
 place = f"the cell at {region.lat[cell]:.5f}, {region.lon[cell]:.5f}"
 if channel is None:
-    at_station, at_cell = (
-        " ".join(map(str, free)) or "none" for free in (station.channels, region.channels_at(cell))
-    )
+    at_station, at_cell = channel_list(station.channels), channel_list(region.channels_at(cell))
     st.warning(
         f"There is no link, because no channel is free at both ends. The station has {at_station}, "
         f"and {place} has {at_cell}."

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.components import controls, downloads, editor, plan_facts, plan_map, state
+from pages.components import controls, downloads, editor, loading, plan_facts, plan_map, state
 from pages.components.map_view import map_click
 from pages.components.messages import plain, show_warnings, user_errors
+from wsplan.display.breaches import breaches
 from wsplan.formats.plan_words import EARLY_STOP, counted
 
 controls.sidebar()
@@ -23,6 +24,7 @@ with map_side, st.container(horizontal=True, gap="xsmall", vertical_alignment="c
 
 plan = None
 with message, user_errors():
+    loading.show_set_aside()
     plan = state.current_plan()
 
 with map_side:
@@ -31,12 +33,14 @@ with map_side:
 with numbers:
     if plan is not None:
         plan_facts.headline(plan)
+        for breach in breaches(plan, state.goal(), state.rules()):
+            st.caption(f":orange[:material/warning:] {plain(breach)}")
         downloads.export_buttons(plan)
     downloads.project_menu()
     if tool in editor.HINTS:
         st.caption(f"**{editor.HINTS[tool]}**")
     if state.draft().sites is not None:
-        st.caption("Edited by hand. Re-plan, or a new goal, moves the unlocked stations.")
+        st.caption("The stations are held in place until you re-plan or change the goal.")
     if plan is not None and plan.stopped_early:
         st.caption(EARLY_STOP)
     if plan is not None and plan.terrain_name:

@@ -1,16 +1,16 @@
 """Pick a sample or upload a map, and see what was read."""
 
-import re
 from functools import partial
 
 import streamlit as st
 
-from pages.components import region_upload, state
+from pages.components import controls, downloads, loading, region_upload, state
 from pages.components.map_view import show_map
-from pages.components.messages import plain, show_warnings
+from pages.components.messages import plain, show_notices, show_warnings
 from pages.components.uploads import take_upload
 from wsplan.display import layers
-from wsplan.formats.region_writer import TEMPLATE_CSV, region_csv
+from wsplan.formats.plan_words import percent
+from wsplan.formats.region_writer import TEMPLATE_CSV
 from wsplan.formats.source import MAX_FILE_BYTES
 from wsplan.placement.plan import share_of_people
 from wsplan.region.lattice import MAX_CELLS
@@ -21,12 +21,11 @@ from wsplan.samples import SAMPLES, load_sample
 def pick_sample() -> None:
     if key := st.session_state["region_sample"]:
         region_upload.forget()
-        state.set_region(load_sample(key))
+        loading.load_region(load_sample(key))
 
 
 def sources(region: Region) -> None:
-    loaded = [key for key, sample in SAMPLES.items() if sample.title == region.name]
-    st.session_state["region_sample"] = loaded[0] if loaded else None
+    st.session_state["region_sample"] = loading.sample_key(region)
     st.selectbox(
         "Sample map",
         list(SAMPLES),
@@ -66,8 +65,8 @@ def facts(region: Region) -> None:
         "Cells": f"{len(region):,}",
         "Cell size": f"{region.pitch_m:,.0f} m",
         "People": f"{people:,.0f}" if people else "Not given",
-        "People with no channel" if people else "Cells with no channel": (
-            f"{share_of_people(region, region.portable.sum(axis=1) == 0):.0%}"
+        "People with no channel" if people else "Cells with no channel": percent(
+            share_of_people(region, region.portable.sum(axis=1) == 0)
         ),
     }
     with st.container(horizontal=True, horizontal_alignment="distribute"):
@@ -82,6 +81,15 @@ def facts(region: Region) -> None:
 
 def place(lat: float, lon: float) -> str:
     return f"{abs(lat):.4f}°{'S' if lat < 0 else 'N'} {abs(lon):.4f}°{'W' if lon < 0 else 'E'}"
+
+
+def channel_plan(region: Region) -> None:
+    """Outside the US, the numbers alone seldom tell which frequencies they stand for."""
+    if loading.in_united_states(region) and state.model().channel_plan == "us":
+        return
+    controls.model_controls("channel_plan")
+    if len(loading.fitting_channel_plans(region)) > 1:
+        st.caption("The channel numbers fit both plans, so check this. Europe and Africa use ITU's.")
 
 
 def channel_table(region: Region) -> None:
@@ -128,7 +136,10 @@ upload = region_upload.current()
 region = state.region()
 with st.sidebar:
     sources(region)
+show_notices()
 
+with st.container(key="banner"):
+    loading.show_set_aside()
 panel_side, map_side = st.columns([9, 10], gap="medium")
 with panel_side:
     if upload is not None and upload.error is not None:
@@ -137,20 +148,13 @@ with panel_side:
     st.subheader(plain(region.name), anchor=False)
     facts(region)
     show_warnings(region.warnings)
+    channel_plan(region)
     if upload is not None and upload.error is None:
         region_upload.reading_controls(upload)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Plan on this map", type="primary", icon=":material/arrow_forward:"):
             st.switch_page("pages/plan.py")
-        st.download_button(
-            "Download as clean CSV",
-            partial(region_csv, region),
-            file_name=(re.sub(r"[\W_]+", "-", region.name.lower()).strip("-")[:60] or "map") + ".csv",
-            mime="text/csv",
-            key="region_csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        downloads.map_button("Download as clean CSV", region)
     if region.origin:
         st.caption("\n- ".join(["**Where this map comes from**", *map(plain, region.origin)]))
     channel_table(region)

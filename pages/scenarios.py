@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.components import controls, state
+from pages.components import controls, loading, state
 from pages.components.map_view import show_map
 from pages.components.messages import plain, user_errors
 from wsplan.display import charts, layers, tables
@@ -22,12 +22,24 @@ with st.container(), user_errors():
             placeholder=f"Name the current plan: {counted(len(present.stations), 'station')}, "
             f"{mbps(present.mean_rate_mbps)}, {percent(present.coverage)} covered",
             max_chars=80,
+            key="scenario_name",
             label_visibility="collapsed",
         )
         keep = st.form_submit_button("Keep as a scenario", type="primary")
     if keep:
         state.keep_scenario(name, present)
         st.session_state["first_scenario"] = state.scenarios()[-1].name
+
+with st.container(key="banner"):
+    if deleted := state.deleted_scenario():
+        label = f'Bring back "{plain(deleted.name)}"'
+        st.button(
+            label,
+            on_click=state.keep_scenario,
+            args=(deleted.name, deleted.plan),
+            type="tertiary",
+            icon=":material/undo:",
+        )
 
 kept = {scenario.name: scenario for scenario in state.scenarios()}
 if not kept:
@@ -86,7 +98,7 @@ st.dataframe(
 with st.container(horizontal=True, vertical_alignment="bottom"):
     chosen = kept[st.selectbox("Scenario", list(kept), width=320)]
     if st.button("Open on the Plan page", help="Take its region, settings and stations as the current plan."):
-        state.restore_plan(chosen.plan)
+        loading.open_scenario(chosen)
         st.switch_page("pages/plan.py")
     st.button("Delete", on_click=state.delete_scenario, args=(chosen.name,))
 st.caption("Scenarios last as long as this tab. Save the project on the Plan page to keep them.")

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.components import controls, state
-from pages.components.messages import plain, progress, show_warnings
+from pages.components.messages import message, plain, progress, show_warnings
 from wsplan.display.study_chart import RESULT_TITLES, axis_title, study_chart, value_label
 from wsplan.errors import WsplanError
 from wsplan.formats.study_table import study_csv
@@ -126,7 +126,7 @@ def show_results(study: Study, outcomes: dict[int, Outcome], result: str) -> Non
             + "What is not varied is as in the sidebar and on the Busy hour page."
         )
     if failed:
-        st.warning(plain(f"No plan for {len(failed)} of the {len(rows)} points: {failed[0]['error']}"))
+        st.warning(message(f"No plan for {len(failed)} of the {len(rows)} points: {failed[0]['error']}"))
     with st.expander("Table"):
         table = [
             {axis_title(axis): value_label(axis, row[axis.name]) for axis in study.axes}

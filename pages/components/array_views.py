@@ -3,12 +3,12 @@
 import streamlit as st
 
 from pages.components import state
-from pages.components.array_controls import channel_text
 from pages.components.map_view import show_map
 from pages.components.messages import plain, progress
 from wsplan.display.layers import portable_advantage_layer
+from wsplan.formats.plan_words import channel_list, counted, percent
 from wsplan.sizing import charts, studies
-from wsplan.sizing.design import ArraySizing, counted
+from wsplan.sizing.design import ArraySizing
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
 
 MAP_KEY = "array"
@@ -93,7 +93,7 @@ def interference(sizing: ArraySizing) -> None:
 def channels_on_the_map(sizing: ArraySizing) -> None:
     region, problem = state.region(), sizing.problem
     found = trade_off(region)
-    who = "cells" if region.population is None else "people"
+    who = "people" if region.total_population else "cells"
     area, side = st.columns([5, 3], gap="medium")
     with area:
         show_map(
@@ -102,20 +102,20 @@ def channels_on_the_map(sizing: ArraySizing) -> None:
     with side:
         st.metric(
             f"{who.capitalize()} with portable channels only",
-            f"{found.portable_only_share:.1%}",
+            percent(found.portable_only_share),
             help="No array of fixed devices can stand there, however large.",
         )
         st.markdown(
             f"{plain(region.name)}: averaged over its {who}, portables have "
             f"{found.mean_portable_channels:.1f} channels and fixed devices {found.mean_fixed_channels:.1f}. "
-            f"Share with no channel at all: {found.no_channel_share:.1%}."
+            f"Share with no channel at all: {percent(found.no_channel_share)}."
         )
         if region.fixed is None:
             st.caption(NO_FIXED_COLUMN)
         st.markdown(
             "**Click a cell to design for its channels.** In use now:  \n"
-            f"Portable: {channel_text(problem.portable_channels) or 'none'}  \n"
-            f"Fixed: {channel_text(problem.fixed_channels) or 'none'}"
+            f"Portable: {channel_list(problem.portable_channels)}  \n"
+            f"Fixed: {channel_list(problem.fixed_channels)}"
         )
 
 

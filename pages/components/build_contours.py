@@ -10,6 +10,7 @@ import pydeck as pdk
 import streamlit as st
 from pydeck.types import String
 
+from pages.components.session import session
 from wsplan.display.colours import rgb
 from wsplan.region.geodesy import unwrap_lon
 from wsplan.region.region import Region
@@ -41,7 +42,7 @@ def show_surroundings(region: Region, cell: int, blocks: Sequence[Block], *, hei
     low, high = points.min(axis=0), points.max(axis=0)
     span_deg = max((high[1] - low[1]) / math.cos(math.radians(lat)), high[0] - low[0])
     marks = _marks(blocks, lon, span_deg)
-    dark, streets = st.context.theme.type == "dark", st.session_state.get("street_map", True)
+    dark, streets = st.context.theme.type == "dark", session().street_map
     ink = [235] * 3 if dark else [22] * 3
     layers = [
         _paths("wide-contours", lines),

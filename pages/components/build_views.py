@@ -1,16 +1,14 @@
 """What the Build page shows of a built map."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from pages.components import build_contours, state
+from pages.components import build_contours, downloads, loading
 from pages.components.map_view import show_map
 from pages.components.messages import plain, show_warnings
 from wsplan.display import layers
-from wsplan.formats.region_writer import region_csv
 from wsplan.region.region import Region
 from wsplan.spectrum.build import BuiltMap
 from wsplan.spectrum.protection import Block
@@ -95,16 +93,9 @@ def actions(region: Region, question: Question | None) -> str:
             "Show", views, default=CHANNELS, required=True, label_visibility="collapsed"
         )
         st.space("stretch")
-        st.download_button(
-            "CSV",
-            partial(region_csv, region),
-            "map.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
-        )
+        downloads.map_button("CSV", region)
         if st.button("Plan on this map", type="primary"):
-            state.set_region(region)
+            loading.load_region(region)
             st.switch_page("pages/plan.py")
     return view or CHANNELS
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.components import state
+from pages.components import budget, state
+from pages.components.messages import show_notices
 from pages.components.session import session
 from pages.components.site_panel import site_uploads
 from pages.components.terrain_panel import terrain_upload
@@ -13,7 +14,7 @@ from pages.components.widgets import follow, parameter_widget, parameter_widgets
 from wsplan.placement.goal import GOAL_KINDS, Goal
 from wsplan.radio.model import Model
 
-__all__ = ["follow", "parameter_widget", "parameter_widgets", "sidebar"]
+__all__ = ["follow", "model_controls", "parameter_widget", "parameter_widgets", "sidebar"]
 
 GOAL_NAMES = {
     "stations": "A number of stations",
@@ -21,7 +22,7 @@ GOAL_NAMES = {
     "target_coverage": "Fewest for a coverage",
     "budget": "The best for a budget",
 }
-FIRST_AMOUNTS = {"stations": 5, "target_mbps": 10.0, "target_coverage": 0.8, "budget": 5.0}
+FIRST_AMOUNTS = {"stations": 5, "target_mbps": 10.0, "target_coverage": 0.8}
 PRESETS: dict[str, dict[str, Any]] = {
     "Suburb (the defaults)": {},
     "Busy town": {"propagation": "hata-urban", "array_size": 64, "fixed_per_km2": 0.2},
@@ -40,22 +41,24 @@ _SET_BY_PRESETS = ("propagation", "array_size", "device", "fixed_per_km2", "port
 def sidebar(*, method: bool = True) -> None:
     """Call it before reading the model, the goal or the plan."""
     with st.sidebar:
-        _goal_controls(method)
-        _model_controls("array_size", "propagation", "threshold_mbps")
+        with st.container():  # goals differ in their number of controls, which must not move the folds
+            _goal_controls(method)
+        model_controls("array_size", "propagation", "threshold_mbps")
         with st.expander("Radio and interference"):
             _presets()
-            _model_controls("scheme", "device", "fixed_per_km2", "portable_per_fixed")
+            model_controls("scheme", "device", "fixed_per_km2", "portable_per_fixed")
         with st.expander("Your sites"):
             site_uploads()
         with st.expander("Terrain"):
             terrain_upload()
-            _model_controls("use_terrain")
+            model_controls("use_terrain")
         with st.expander("Advanced"):
-            _model_controls(
+            model_controls(
                 "station_height_m", "user_height_m", "noise_figure_db", "min_distance_m", "channel_plan"
             )
             _goal_control("seed")
             _street_map_switch()
+    show_notices()
 
 
 def _street_map_switch() -> None:
@@ -66,7 +69,7 @@ def _street_map_switch() -> None:
     )
 
 
-def _model_controls(*names: str) -> None:
+def model_controls(*names: str) -> None:
     for name in names:  # stored one by one, so that a run that is stopped half way loses no change
         state.update_model(**parameter_widgets(Model, [name], key_prefix="model", values=state.model()))
 
@@ -94,10 +97,16 @@ def _goal_controls(method: bool) -> None:
         ),
     )
     if kind != held:
-        amount = session().shown.get(f"goal_{kind}", FIRST_AMOUNTS[kind])
+        first = budget.first_budget() if kind == "budget" else FIRST_AMOUNTS[kind]
+        session().last_amounts[held] = getattr(goal, held)
+        amount = session().last_amounts.get(kind, first)
         state.set_goal(goal := goal.replace(**{held: None, kind: amount}))
     spec = replace(Goal.specs()[kind], optional=False)
-    options = {"step": 0.05, "label": f"{spec.label} (0 to 1)"} if kind == "target_coverage" else {}
+    options: dict[str, Any] = {}
+    if kind == "target_coverage":
+        options = {"step": 0.05, "label": f"{spec.label} (0 to 1)"}
+    elif kind == "budget":
+        options = {"step": budget.usual_cost()}
     amount = parameter_widget(spec, key=f"goal_{kind}", value=getattr(goal, kind), **options)
     state.set_goal(goal.replace(**{kind: amount}))
     if kind in ("stations", "budget"):

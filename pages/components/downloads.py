@@ -1,56 +1,89 @@
 """Exports and the project file. Nothing is rendered until its button is pressed."""
 
 import re
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from pages.components import state
+from pages.components import loading, state
 from pages.components.messages import user_errors
+from pages.components.session import session
 from pages.components.uploads import take_upload
+from wsplan.errors import WsplanError
 from wsplan.formats.export import EXPORTS
-from wsplan.formats.project import SUFFIX, project_bytes, read_project
+from wsplan.formats.project import SUFFIX, project_bytes
+from wsplan.formats.region_writer import region_csv
 from wsplan.placement.plan import Plan
+from wsplan.region.region import Region
+
+ICON = ":material/download:"
 
 
 def export_buttons(plan: Plan) -> None:
-    _export_button(plan, "geojson", "Download GeoJSON", type="primary", icon=":material/download:")
+    _export_button(plan, "geojson", "Download GeoJSON", type="primary", icon=ICON)
     with st.popover("Other formats", width="stretch"):
         for kind, form in EXPORTS.items():
             if kind != "geojson":
                 _export_button(plan, kind, form.label)
 
 
+def map_button(label: str, region: Region) -> None:
+    _button(label, partial(region_csv, region), region, ".csv", "text/csv", key="region_csv", icon=ICON)
+
+
 def project_menu() -> None:
     with st.popover("Save or open a project", width="stretch"):
-        st.download_button(
+        _button(
             "Save the project",
-            partial(project_bytes, state.current_project()),
-            file_name=_file_stem(state.region().name) + SUFFIX,
-            mime="application/octet-stream",
+            project_renderer(),
+            state.region(),
+            SUFFIX,
+            "application/octet-stream",
             key="save_project",
-            on_click="ignore",
             icon=":material/save:",
             width="stretch",
         )
         st.caption("Region, settings, sites, terrain and scenarios. Closing the tab loses what is not saved.")
         with user_errors():
-            take_upload("Open a project", lambda file: state.load_project(read_project(file)), key="project")
+            take_upload("Open a project", loading.open_project, key="project")
 
 
-def _export_button(plan: Plan, kind: str, label: str, **options: object) -> None:
+def project_renderer() -> Callable[[], bytes]:
+    tab, project = session(), state.current_project()
+    work = tab.work
+
+    def render() -> bytes:
+        data = project_bytes(project)
+        tab.saved_work = work
+        return data
+
+    return render
+
+
+def explained(render: Callable[[], bytes]) -> Callable[[], bytes]:
+    """Streamlit renders outside any run and says only that it failed, so the next run gives the reason."""
+    notices = session().notices
+
+    def attempt() -> bytes:
+        try:
+            return render()
+        except WsplanError as error:
+            notices.append(f"The download failed. {error}")
+            raise
+
+    return attempt
+
+
+def _export_button(plan: Plan, kind: str, label: str, **options: Any) -> None:
     form = EXPORTS[kind]
-    st.download_button(
-        label,
-        partial(form.render, plan),
-        file_name=f"{_file_stem(plan.region.name)}-plan{form.suffix}",
-        mime=form.mime,
-        key=f"export_{kind}",
-        on_click="ignore",
-        width="stretch",
-        **options,  # type: ignore[arg-type]
-    )
+    options |= {"key": f"export_{kind}", "width": "stretch"}
+    _button(label, partial(form.render, plan), plan.region, f"-plan{form.suffix}", form.mime, **options)
 
 
-def _file_stem(name: str) -> str:
-    return re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:60] or "wsplan"
+def _button(
+    label: str, render: Callable[[], bytes], region: Region, ending: str, mime: str, **options: Any
+) -> None:
+    stem = re.sub(r"[\W_]+", "-", region.name.lower()).strip("-")[:60] or "map"
+    st.download_button(label, explained(render), stem + ending, mime, on_click="ignore", **options)

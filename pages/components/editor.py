@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.components import state
-from pages.components.messages import plain
+from pages.components.messages import message
 from wsplan.errors import WsplanError
 from wsplan.placement.editing import station_at
 
@@ -30,7 +30,7 @@ def apply_click(click: tuple[float, float] | None) -> None:
             change = draft.removing if tool == REMOVE else draft.toggling_lock
             state.set_draft(change(plan, station_at(plan, lat=lat, lon=lon)))
     except WsplanError as error:
-        st.toast(plain(error), icon=":material/block:")
+        st.toast(message(error), icon=":material/block:")
 
 
 def edit_tools() -> str:

@@ -3,6 +3,7 @@
 // pointer's position from deck.gl's viewport and looks the cell up itself.
 
 const STATION_RADIUS_PX = 12;
+const CANDIDATE_RADIUS_PX = 6;
 const DRAG_PX = 5;
 const EQUATOR_M = 40075017;
 const WORLD_PX = 512;
@@ -129,27 +130,31 @@ class Overlay {
     const box = this.canvas.getBoundingClientRect();
     const [x, y] = [event.clientX - box.left, event.clientY - box.top];
     const viewport = this.viewport;
-    let [station, nearestPx] = [null, STATION_RADIUS_PX];
-    for (const candidate of this.data.stations) {
-      const [stationX, stationY] = viewport.project(candidate.position);
-      const apartPx = Math.hypot(stationX - x, stationY - y);
-      if (apartPx < nearestPx) [station, nearestPx] = [candidate, apartPx];
-    }
-    const [lon, lat] = station?.position ?? viewport.unproject([x, y]).map((degrees) => +degrees.toFixed(6));
-    return { x, y, lon, lat, station, lines, cell: cellAt(grid, lon, lat) };
+    const nearest = (sites, withinPx) => {
+      let found = null;
+      for (const site of sites) {
+        const [siteX, siteY] = viewport.project(site.position);
+        const apartPx = Math.hypot(siteX - x, siteY - y);
+        if (apartPx < withinPx) [found, withinPx] = [site, apartPx];
+      }
+      return found;
+    };
+    const site = nearest(this.data.stations, STATION_RADIUS_PX) ?? nearest(this.data.candidates, CANDIDATE_RADIUS_PX);
+    const [lon, lat] = site?.position ?? viewport.unproject([x, y]).map((degrees) => +degrees.toFixed(6));
+    return { x, y, lon, lat, site, lines, cell: cellAt(grid, lon, lat) };
   }
 
   async hover(event) {
     this.pointer = event && !event.buttons && !event.target.closest("button") ? event : null;
     const found = this.pointer && (await this.pick(event));
     if (this.pointer && this.pointer !== event) return;
-    this.tooltip.hidden = !this.pointer || (found.cell < 0 && !found.station);
+    this.tooltip.hidden = !this.pointer || (found.cell < 0 && !found.site);
     if (this.tooltip.hidden) return;
-    const { x, y, lon, lat, station, lines, cell } = found;
+    const { x, y, lon, lat, site, lines, cell } = found;
     const cellLines = cell < 0 ? [] : lines.map((line) => [line.label, describe(line, cell)]);
     const place = `${lat.toFixed(4)}, ${(((lon + 540) % 360) - 180).toFixed(4)}`;
     this.tooltip.replaceChildren();
-    for (const [label, text] of [...(station?.lines ?? []), ...cellLines, ["Position", place]]) {
+    for (const [label, text] of [...(site?.lines ?? []), ...cellLines, ["Position", place]]) {
       const line = element(this.tooltip, "div", "");
       element(line, "span", "", `${label} `);
       element(line, "b", "", text);
@@ -164,8 +169,8 @@ class Overlay {
     const { clientX, clientY } = this.pressed ?? event;
     const dragged = Math.hypot(event.clientX - clientX, event.clientY - clientY) > DRAG_PX;
     if (!this.data.clickable || dragged || event.detail > 1 || event.target.closest("button, a")) return;
-    const { lon, lat, station, cell } = await this.pick(event);
-    if (station || cell >= 0) this.send("click", { lat, lon });
+    const { lon, lat, site, cell } = await this.pick(event);
+    if (site || cell >= 0) this.send("click", { lat, lon });
   }
 }
 

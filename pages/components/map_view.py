@@ -18,7 +18,7 @@ from wsplan.display.layers import region_readouts
 from wsplan.display.legend import legend_html
 from wsplan.display.lookup import grid_lookup, packed_readout
 from wsplan.display.raster import MapFrame, data_uri, map_frame, mercator_lat, mercator_y
-from wsplan.formats.plan_words import channel_list
+from wsplan.formats.plan_words import amount, channel_list
 from wsplan.placement.plan import Station
 from wsplan.region.geodesy import unwrap_lon
 from wsplan.region.region import Region
@@ -27,6 +27,7 @@ from wsplan.region.sites import Site
 _HERE = Path(__file__).parent
 _OPACITY, _OPACITY_OVER_RELIEF = 0.82, 0.7
 _RELIEF_GREY = "#a8a8a8"
+_MOST_CANDIDATE_TOOLTIPS = 1000
 
 _overlay = st.components.v2.component(
     "map_overlay", js=(_HERE / "map_overlay.js").read_text(encoding="utf-8"), isolate_styles=False
@@ -53,12 +54,13 @@ def show_map(
     locked: Sequence[Site] = (),
     former: Sequence[Site] = (),
     markers: Sequence[tuple[str, str]] = (),
+    candidates: Sequence[Site] = (),
 ) -> tuple[float, float] | None:
     """Draw a layer, and return the latitude and longitude of a click, once, in the run that follows it.
 
     A click on a station gives the station's own position. `readouts` add lines to a cell's tooltip, and
-    `markers` add colours and names to the legend. `former` stations are ringed. Give each of `extra_layers`
-    a constant id.
+    `markers` add colours and names to the legend. `former` stations are ringed, and `candidates` get
+    tooltips. Give each of `extra_layers` a constant id.
     """
     frame = map_frame(region)
     dark = st.context.theme.type == "dark"
@@ -104,6 +106,10 @@ def show_map(
                 {"position": mark["position"], "lines": _station_lines(station, region)}
                 for mark, station in zip(marks, stations, strict=True)
             ],
+            "candidates": [
+                {"position": [float(frame.unwrap(site.lon)), site.lat], "lines": _candidate_lines(site)}
+                for site in (candidates if len(candidates) <= _MOST_CANDIDATE_TOOLTIPS else ())
+            ],
             "clickable": clickable,
         }
         _overlay(key=f"overlay_{key}", data=data, on_click_change=lambda: None)
@@ -134,6 +140,15 @@ def _first_view(frame: MapFrame, height: int) -> pdk.ViewState:
     )
 
 
+def _candidate_lines(site: Site) -> list[list[str]]:
+    lines = [["Candidate", site.name]]
+    if site.cost is not None:
+        lines.append(["Cost", amount(site.cost)])
+    if site.height_m is not None:
+        lines.append(["Mast", f"{site.height_m:g} m"])
+    return lines
+
+
 def _station_lines(site: Site, region: Region) -> list[list[str]]:
     if not isinstance(site, Station):
         return [[site.name or "Site", ""]]
@@ -143,4 +158,5 @@ def _station_lines(site: Site, region: Region) -> list[list[str]]:
         [served, f"{site.people_served:,.0f}"],
         ["Adds to the mean rate", f"{site.marginal_gain_mbps:.2f} Mbps"],
         ["Its channels", channel_list(site.channels)],
+        *([] if site.existing or site.cost is None else [["Cost", amount(site.cost)]]),
     ]

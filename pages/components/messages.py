@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from pages.components.session import session
 from wsplan.errors import WsplanError
 from wsplan.progress import Progress
 
@@ -15,6 +16,7 @@ QUIET_S = 0.4
 REDRAW_S = 0.15
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _WORD_JOINER = "\u2060"
+_FLAG = re.compile(r" \(--[a-z-]+( [a-z]+| or --[a-z-]+)?\)")
 _run = threading.local()
 
 
@@ -25,18 +27,34 @@ def plain(text: object) -> str:
     return re.sub(r"(\\:|\\@|www)(?=\S)|(\\[-<>])(?=\\[-=>])", rf"\g<0>{_WORD_JOINER}", escaped)
 
 
+def message(text: object) -> str:
+    """An error or a warning as Markdown, without the command line's flags in brackets."""
+    return plain(_FLAG.sub("", str(text)))
+
+
+def notify(text: str) -> None:
+    """Say something briefly, also if the run or the page is about to change."""
+    session().notices.append(text)
+
+
+def show_notices() -> None:
+    notices = session().notices
+    while notices:
+        st.toast(message(notices.popleft()), icon=":material/info:", duration="long")
+
+
 @contextmanager
 def user_errors() -> Iterator[None]:
     """Show a `WsplanError` from the block, and go on after it."""
     try:
         yield
     except WsplanError as error:
-        st.error(plain(error), icon=":material/error:")
+        st.error(message(error), icon=":material/error:")
 
 
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in dict.fromkeys(warnings):
-        st.warning(plain(warning), icon=":material/warning:")
+        st.warning(message(warning), icon=":material/warning:")
 
 
 def reserve_progress_slot() -> None:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.components import state
-from pages.components.messages import plain
+from pages.components.messages import plain, show_warnings
 from wsplan.formats import plan_words as words
 from wsplan.placement.plan import Plan
 from wsplan.radio.model import LONE_USER_CAVEAT
@@ -12,18 +12,22 @@ from wsplan.region.region import Region
 
 def region_heading(region: Region) -> None:
     floor_m = state.model().distance_floor_m(region.pitch_m)
+    cells = f"{len(region):,} cells of {region.pitch_m:,.0f} m"
+    channels = " · ITU channels" if state.model().channel_plan == "itu" else ""
+    origin = f"Origin and {words.counted(len(region.warnings), 'note')}" if region.warnings else "Origin"
     with st.container(horizontal=True, vertical_alignment="center", key="region_heading", wrap=False):
         st.subheader(plain(region.name or "Your region"), anchor=False, width="content")
         st.caption(
-            f"{len(region):,} cells of {region.pitch_m:,.0f} m · shortest distance {floor_m:,.0f} m",
+            f"{cells}{channels} · shortest distance {floor_m:,.0f} m",
             help="No user is taken to be nearer to a transmitter than this. Rates near stations depend "
             "strongly on it. Set it under Advanced.",
             width="content",
         )
         st.space("stretch")
-        with st.popover("Origin", type="tertiary", icon=":material/info:"):
+        with st.popover(origin, type="tertiary", icon=":material/info:"):
             for line in region.origin or ("This map does not say where it comes from.",):
                 st.markdown(plain(line))
+            show_warnings(region.warnings)
         st.page_link("pages/region.py", label="Change region")
 
 
@@ -50,6 +54,8 @@ def headline(plan: Plan) -> None:
         left.metric("Stations", len(plan.stations), help=words.goal_words(plan))
         if words.has_costs(plan):
             right.metric("Cost", words.amount(plan.cost))
+        else:
+            right.metric("Devices each", f"{plan.model.array_size:,} {plan.model.device}")
     st.caption(LONE_USER_CAVEAT)
     st.page_link("pages/busy_hour.py", label="See the busy hour", icon=":material/groups:")
 

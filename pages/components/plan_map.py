@@ -63,6 +63,7 @@ def show_plan_map(plan: Plan | None, name: str, channel: int | None, *, clickabl
         locked=state.draft().locked,
         extra_layers=rule_layers,
         markers=markers,
+        candidates=state.rules().candidates or (),
         readouts=[layers.rate_layer(plan).readout, layers.serving_layer(plan).readout] if plan else (),
         clickable=clickable,
         height=HEIGHT_PX,

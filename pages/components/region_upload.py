@@ -6,10 +6,11 @@ from uuid import uuid4
 
 import streamlit as st
 
-from pages.components import state
-from pages.components.messages import plain
+from pages.components import loading, state
+from pages.components.messages import message, plain
 from wsplan.errors import WsplanError
 from wsplan.formats.columns import MissingColumnError
+from wsplan.formats.project import SUFFIX
 from wsplan.formats.records import Records
 from wsplan.formats.region_reader import read_cells, region_from, suggested_columns
 from wsplan.formats.source import NamedBytes
@@ -44,7 +45,10 @@ def receive(file: NamedBytes) -> None:
     upload = Upload(state.region())
     try:
         with st.spinner("Reading the file"):
-            upload.records = read_cells(file)
+            if file.name.lower().endswith(SUFFIX):
+                loading.open_project(file)
+            else:
+                upload.records = read_cells(file)
     except WsplanError as error:
         upload.error = error.with_traceback(None)
     st.session_state[_HELD] = upload
@@ -64,10 +68,8 @@ def current() -> Upload | None:
         try:
             with st.spinner("Finding the grid"):
                 region = region_from(upload.records, **settings)
-            state.set_region(region)
+            loading.load_region(region, channel_plan=upload.records.channel_plan)
             upload.region, upload.error = region, None
-            if upload.records.channel_plan:
-                state.update_model(channel_plan=upload.records.channel_plan)
         except WsplanError as error:
             upload.error = error.with_traceback(None)
         upload.settings = settings
@@ -78,7 +80,7 @@ def show_error(upload: Upload) -> None:
     error = upload.error
     problem = f"{error.lack} Pick it below." if isinstance(error, MissingColumnError) else error
     still = f"{state.region().name} is still loaded."
-    st.error(f"{plain(problem)}\n\n{plain(still)}", icon=":material/error:")
+    st.error(f"{message(problem)}\n\n{plain(still)}", icon=":material/error:")
 
 
 def reading_controls(upload: Upload) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from wsplan.formats.project import Project
 from wsplan.memo import Memo
 from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.editing import Draft
@@ -29,6 +30,15 @@ MOST_UNDOS = 100
 MOST_SCENARIOS = 30
 
 
+@dataclass(frozen=True)
+class SetAside:
+    """The tab as it was before a load that displaced some of the user's work."""
+
+    project: Project
+    displaced: tuple[str, ...]
+    with_scenarios: bool
+
+
 @dataclass
 class Session:
     region: Region
@@ -40,14 +50,30 @@ class Session:
     draft: Draft = field(default_factory=Draft)
     earlier_drafts: deque[Draft] = field(default_factory=lambda: deque(maxlen=MOST_UNDOS))
     scenarios: tuple[Scenario, ...] = ()
+    deleted_scenario: Scenario | None = None
+    set_aside: SetAside | None = None
+    notices: deque[str] = field(default_factory=deque)
+    """Messages that wait to be shown, perhaps on another page."""
     street_map: bool = True
     planners: Memo[Hashable, Any] = field(default_factory=lambda: Memo(MOST_PLANNERS))
     results: Memo[Hashable, Any] = field(default_factory=lambda: Memo(MOST_RESULTS))
     shown: dict[str, Any] = field(default_factory=dict)
     """The value that each bound widget last showed."""
+    last_amounts: dict[str, float] = field(default_factory=dict)
+    """The amount of each kind of goal, as the user left it."""
     page: str = ""
     drawn: set[str] = field(default_factory=set)
     """The bound widgets that have been drawn since the page last changed."""
+    saved_work: Hashable = None
+
+    @property
+    def work(self) -> Hashable:
+        """What exists nowhere but in this tab."""
+        return self.draft, self.scenarios
+
+    @property
+    def has_unsaved_work(self) -> bool:
+        return self.work not in ((Draft(), ()), self.saved_work)
 
 
 def session() -> Session:

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.components import state
+from pages.components import budget, state
 from pages.components.messages import plain, show_warnings, user_errors
 from pages.components.uploads import take_upload
 from wsplan.formats.source import NamedBytes
@@ -46,6 +46,11 @@ def site_uploads() -> None:
     )
 
 
+def _set_rule(name: str, value: Any) -> None:
+    with budget.following_costs():
+        state.update_rules(**{name: value})
+
+
 def _rule(
     name: str, label: str, help: str, read: Callable[[NamedBytes], tuple[Any, tuple[str, ...]]], empty: Any
 ) -> None:
@@ -53,7 +58,7 @@ def _rule(
 
     def load(upload: NamedBytes) -> None:
         value, warnings = read(upload)
-        state.update_rules(**{name: value})
+        _set_rule(name, value)
         st.session_state[notes_key] = (value, upload.name, warnings)
 
     with user_errors():
@@ -66,5 +71,5 @@ def _rule(
     source = f" from {plain(file_name)}" if loaded is value else ""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(f"{count:,} loaded{source}")
-        st.button("Remove", key=f"remove_{name}", on_click=state.update_rules, kwargs={name: empty})
+        st.button("Remove", key=f"remove_{name}", on_click=_set_rule, args=(name, empty))
     show_warnings(warnings if loaded is value else ())

@@ -4,20 +4,19 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pages.components.messages import progress
+from pages.components.messages import notify, progress
 from pages.components.session import MOST_SCENARIOS, session
 from wsplan.errors import WsplanError
 from wsplan.formats.project import Project
 from wsplan.network.settings import BusyHourSettings
 from wsplan.placement.candidates import allowed_candidates
-from wsplan.placement.editing import Draft, existing_sites, new_sites, plan_draft
+from wsplan.placement.editing import Draft, plan_draft
 from wsplan.placement.goal import Goal
 from wsplan.placement.plan import Plan
 from wsplan.placement.planner import Planner
 from wsplan.placement.reach import Reach
-from wsplan.placement.scenario import Scenario, matching_cells
+from wsplan.placement.scenario import Scenario
 from wsplan.progress import Progress
-from wsplan.radio.channels import CHANNEL_PLANS
 from wsplan.radio.model import Model
 from wsplan.region.region import Region
 from wsplan.region.sites import SiteRules
@@ -30,24 +29,6 @@ Value = TypeVar("Value")
 
 def region() -> Region:
     return session().region
-
-
-def set_region(new: Region) -> None:
-    """Load a region. Sites, edits and terrain stay where they still fit; settings and scenarios always do."""
-    tab = session()
-    if new is tab.region:
-        return
-    if matching_cells(tab.region, new) is None:
-        tab.rules = _rules_within(tab.rules, new)
-        tab.draft = Draft()
-        tab.earlier_drafts.clear()
-        tab.terrain = _terrain_under(tab.terrain, new)
-    fitting = [key for key, plan in CHANNEL_PLANS.items() if set(new.channels) <= set(plan.centre_mhz)]
-    if fitting and tab.model.channel_plan not in fitting:
-        tab.model = tab.model.replace(channel_plan=fitting[0])
-    tab.region = new
-    tab.planners.clear()
-    tab.results.clear()
 
 
 def model() -> Model:
@@ -64,10 +45,9 @@ def goal() -> Goal:
 
 
 def set_goal(new: Goal) -> None:
-    """A new goal hands the unlocked stations back to the planner, which can be undone."""
     tab = session()
     if new != tab.goal:
-        set_draft(tab.draft.replanned())
+        _release_edits()
         tab.goal = new
 
 
@@ -77,7 +57,7 @@ def rules() -> SiteRules:
 
 def update_rules(**changes: Any) -> None:
     tab = session()
-    set_draft(tab.draft.replanned())
+    _release_edits()
     tab.rules = replace(tab.rules, **changes)
 
 
@@ -137,16 +117,17 @@ def keep_scenario(name: str, plan: Plan) -> None:
 
 def delete_scenario(name: str) -> None:
     tab = session()
+    tab.deleted_scenario = next((scenario for scenario in tab.scenarios if scenario.name == name), None)
     tab.scenarios = tuple(scenario for scenario in tab.scenarios if scenario.name != name)
 
 
-def restore_plan(plan: Plan) -> None:
-    """Make a kept plan the current one, with its stations where they stood."""
-    set_region(plan.region)
+def deleted_scenario() -> Scenario | None:
+    """The last that was deleted, while there is room for it under its name."""
     tab = session()
-    tab.model, tab.goal = plan.model, plan.goal or tab.goal
-    tab.rules = replace(tab.rules, existing=existing_sites(plan))
-    set_draft(Draft(sites=new_sites(plan)))
+    names = [scenario.name for scenario in tab.scenarios]
+    if tab.deleted_scenario is None or tab.deleted_scenario.name in names or len(names) >= MOST_SCENARIOS:
+        return None
+    return tab.deleted_scenario
 
 
 def planner(site_rules: SiteRules | None = None) -> Planner:
@@ -159,15 +140,24 @@ def planner(site_rules: SiteRules | None = None) -> Planner:
 
 
 def remembered(key: Hashable, compute: Callable[[Progress], Value], *, by_threshold: bool = True) -> Value:
-    """A result for the present region, model, rules and terrain: computed with progress, then kept."""
+    """A result for the present region, model, rules and terrain: computed with progress, then kept.
+
+    So is a `WsplanError`, since finding a target out of reach can take as long as reaching one.
+    """
     tab = session()
 
-    def with_progress() -> Value:
-        with progress() as report:
-            return compute(report)
+    def with_progress() -> Value | WsplanError:
+        try:
+            with progress() as report:
+                return compute(report)
+        except WsplanError as error:
+            return WsplanError(str(error))
 
     threshold_mbps = tab.model.threshold_mbps if by_threshold else None
-    return tab.results.get((_radio_key(), tab.rules, threshold_mbps, key), with_progress)
+    result = tab.results.get((_radio_key(), tab.rules, threshold_mbps, key), with_progress)
+    if isinstance(result, WsplanError):
+        raise WsplanError(str(result))
+    return result
 
 
 def plan_for(wanted: Goal, edits: Draft | None = None) -> Plan:
@@ -216,15 +206,11 @@ def current_project() -> Project:
     )
 
 
-def load_project(project: Project) -> None:
-    tab = session()
-    tab.region, tab.model, tab.goal = project.region, project.model, project.goal
-    tab.rules, tab.terrain, tab.busy_hour = project.rules, project.terrain, project.busy_hour
-    tab.draft = Draft(sites=project.edited_sites, locked=project.locked_sites)
-    tab.scenarios = project.scenarios
-    tab.earlier_drafts.clear()
-    tab.planners.clear()
-    tab.results.clear()
+def _release_edits() -> None:
+    """Hand the unlocked stations back to the planner."""
+    if draft().sites is not None:
+        set_draft(draft().replanned())
+        notify("The unlocked stations are planned again. Undo, on the Plan page, brings yours back.")
 
 
 def _radio_key() -> Hashable:
@@ -232,27 +218,3 @@ def _radio_key() -> Hashable:
     tab = session()
     settings = tuple(tab.model.model_dump(exclude={"threshold_mbps"}).items())
     return tab.region, settings, None if tab.terrain is None else tab.terrain.fingerprint
-
-
-def _rules_within(old: SiteRules, area: Region) -> SiteRules:
-    """Lists that have a site on the new map stay; the planner names any that are off it."""
-
-    def touches(sites: Any) -> bool:
-        return bool(sites) and bool(
-            (area.grid.locate([s.lat for s in sites], [s.lon for s in sites]) >= 0).any()
-        )
-
-    return SiteRules(
-        existing=old.existing if touches(old.existing) else (),
-        candidates=old.candidates if touches(old.candidates) else None,
-        exclude=old.exclude,
-    )
-
-
-def _terrain_under(old: "Terrain | None", area: Region) -> "Terrain | None":
-    try:
-        if old is not None:
-            old.check_covers(area)
-    except WsplanError:
-        return None
-    return old

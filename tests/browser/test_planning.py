@@ -25,6 +25,7 @@ from wsplan.samples import SAMPLES, load_sample
 GOAL = Goal(stations=5)
 OTHER_PAGES = ("Compare", "Scenarios", "Busy hour", "Sensitivity", "Link", "Array", "Build")
 MARKUP = "<b>x</b> *y* :red[z] :smile: $a$ www.example.org a@example.org -> `c`"
+ASKS_BEFORE_CLOSING = "window.onbeforeunload !== null"
 
 
 def colour_on_screen(page, pixels, lat, lon):
@@ -85,6 +86,7 @@ def test_edit_by_clicking_then_open_the_project_in_another_tab(page, context, ap
     assert channel_list(region.channels_at(len(region) - 16)) in said
     assert f"Rate {planned.cell_rate_mbps[-16]:.3g} Mbps" in said
 
+    assert not page.evaluate(ASKS_BEFORE_CLOSING)
     use_tool(page, "Add")
     driver.click_map(page, corner.lat, corner.lon)
     assert driver.metric(page, "Stations") == "6"
@@ -113,12 +115,15 @@ def test_edit_by_clicking_then_open_the_project_in_another_tab(page, context, ap
     driver.upload(page, sites, "Existing stations")
     assert MARKUP in driver.tooltip(page, tower.lat, tower.lon)
     driver.click_map(page, tower.lat, tower.lon)
-    assert MARKUP in page.get_by_test_id("stToast").inner_text().replace("\u2060", "")
-    assert page.get_by_test_id("stToast").locator("a").count() == 0
+    refusal = page.get_by_test_id("stToast").filter(has_text="always stays")
+    assert MARKUP in refusal.inner_text().replace("\u2060", "")
+    assert refusal.locator("a").count() == 0
 
     page.get_by_role("button", name="Save or open a project").click()
     saved = tmp_path / "saved.wsplan"
+    assert page.evaluate(ASKS_BEFORE_CLOSING)
     saved.write_bytes(driver.download(page, "Save the project"))
+    assert not page.evaluate(ASKS_BEFORE_CLOSING)
     project = read_project(NamedBytes(saved.name, saved.read_bytes()))
     around = Planner(region, rules=SiteRules(existing=(tower, *project.locked_sites))).plan(Goal(stations=4))
     assert driver.metric(page, "Mean rate") == mbps(around.mean_rate_mbps)
@@ -131,6 +136,12 @@ def test_edit_by_clicking_then_open_the_project_in_another_tab(page, context, ap
         assert driver.metric(other, "Mean rate") == mbps(around.mean_rate_mbps)
         driver.set_number(other, "New stations", 2)
         assert driver.metric(other, "Stations") == "3"
+        sites.write_text(f"name,lat,lon,cost\nRoof,{region.lat[40]},{region.lon[40]},1250\n")
+        other.keyboard.press("Escape")
+        driver.set_number(other, "New stations", 1)
+        driver.unfold(other, "Your sites")
+        driver.upload(other, sites, "Candidate sites")
+        assert "Candidate Roof\nCost 1,250" in driver.tooltip(other, region.lat[40], region.lon[40])
     page.keyboard.press("Escape")
     use_tool(page, "Look")
     assert driver.metric(page, "Mean rate") == mbps(around.mean_rate_mbps)

@@ -5,15 +5,16 @@ from dataclasses import replace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.components.session import MOST_PLANNERS, Session
-from tests.maps import six_by_six
+from pages.components.messages import message, plain
+from pages.components.session import MOST_PLANNERS
+from tests.maps import centres
+from tests.pages.apps import GOAL, REGION, button, metric, run, start
+from wsplan.placement.editing import Draft
 from wsplan.placement.goal import Goal
 from wsplan.placement.planner import Planner
+from wsplan.placement.scenario import Scenario
 from wsplan.radio.model import Model
-from wsplan.resources import APP_DIR
-
-REGION = six_by_six()
-GOAL = Goal(stations=3, method="greedy")
+from wsplan.region.sites import SiteRules
 
 
 @pytest.fixture
@@ -22,26 +23,6 @@ def plans(monkeypatch):
     calls, plan = [], Planner.plan
     monkeypatch.setattr(Planner, "plan", lambda self, *args: calls.append(self.links) or plan(self, *args))
     return calls
-
-
-def start(region=REGION, goal=GOAL):
-    app = AppTest.from_file(APP_DIR / "dashboard.py", default_timeout=120)
-    app.session_state["session"] = Session(region, goal=goal)
-    return run(app)
-
-
-def run(element):
-    app = element.run()
-    assert not app.exception
-    return app
-
-
-def metric(app, label):
-    return next(metric.value for metric in app.metric if metric.label == label)
-
-
-def button(app, label):
-    return next(button for button in app.button if button.label == label)
 
 
 def mean_rate(goal=GOAL, **model):
@@ -87,6 +68,44 @@ def test_a_goal_that_cannot_be_met_says_so_and_can_be_mended():
     assert metric(app, "Mean rate") == mean_rate(Goal(target_mbps=10, method="greedy"))
     run(app.selectbox(key="goal_kind").select("stations"))
     assert app.number_input(key="goal_stations").value == 99
+
+
+def test_a_goal_that_cannot_be_met_is_tried_once(plans):
+    app = start(goal=Goal(target_mbps=9999))
+    run(app.selectbox(key="layer").select("People"))
+    assert "out of reach" in app.error[0].value
+    assert len(plans) == 1
+
+
+def test_a_new_goal_says_that_it_moves_edited_stations():
+    app = start(draft=Draft(sites=tuple(centres(REGION, [0, 7]))))
+    run(app.number_input(key="goal_stations").increment())
+    assert "Undo" in app.toast[0].value
+    run(button(app, "Undo").click())
+    assert (metric(app, "Stations"), len(app.toast)) == ("2", 0)
+
+
+def test_a_budget_starts_in_the_money_of_the_candidates():
+    candidates = tuple(replace(site, cost=19_500.0) for site in centres(REGION))
+    app = start(rules=SiteRules(candidates=candidates))
+    run(app.selectbox(key="goal_kind").select("budget"))
+    assert (app.number_input(key="goal_budget").value, metric(app, "Cost")) == (100_000, "97,500")
+    run(app.button(key="remove_candidates").click())
+    assert (app.number_input(key="goal_budget").value, metric(app, "Cost")) == (5, "5")
+
+
+def test_a_deleted_scenario_can_be_brought_back():
+    kept = Scenario("First", Planner(REGION).plan(GOAL))
+    app = run(start(scenarios=(kept,)).switch_page("pages/scenarios.py"))
+    run(button(app, "Delete").click())
+    assert app.session_state["session"].scenarios == ()
+    run(button(app, 'Bring back "First"').click())
+    assert app.session_state["session"].scenarios == (kept,)
+
+
+def test_a_message_drops_the_command_lines_flags_and_nothing_else():
+    said = "Lower it (--threshold-mbps), choose a plan (--channel-plan itu) or move A (-1.5, 2)."
+    assert message(said) == plain("Lower it, choose a plan or move A (-1.5, 2).")
 
 
 def test_a_map_with_no_spectrum_gets_a_message_on_each_page():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, Literal
 
+from wsplan.formats.plan_words import counted
 from wsplan.radio.channels import CHANNEL_PLANS
 from wsplan.radio.propagation import range_warnings
 from wsplan.sizing.cell import cell_links
@@ -162,10 +163,6 @@ def _design(problem: ArrayProblem, device: str) -> ArrayDesign:
     return ArrayDesign(
         problem=problem, device=device, devices=devices, rate_mbps=rate_mbps(devices or problem.largest_array)
     )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def money(amount: float) -> str:
