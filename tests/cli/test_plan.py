@@ -165,3 +165,8 @@ def test_a_failed_write_does_not_lose_the_result(monkeypatch):
     monkeypatch.setattr(os, "fsync", disk_is_full)
     result = run("plan map.csv --stations 1 --out plan.csv", exit_code=2)
     assert "Station 1" in result.stdout and "plan.csv: No space left" in result.stderr
+
+
+def test_an_objective_that_a_target_overrules_is_noted():
+    assert "--objective is not used" in run("plan map.csv --target-mbps 10 --objective coverage").stderr
+    assert "--objective" not in run("plan map.csv --target-coverage 0.5").stderr

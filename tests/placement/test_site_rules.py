@@ -100,3 +100,15 @@ def test_who_can_never_be_covered_and_why():
 def test_full_coverage_can_be_asked_for():
     region = replace(synthetic_region(0, 7, 7), portable=np.ones((49, 3), bool))
     assert Planner(region).plan(Goal(target_coverage=1)).coverage == 1
+
+
+def test_sites_of_the_wrong_kind_are_explained():
+    with pytest.raises(WsplanError, match="as numbers"):
+        Site("40.4", -74.3)
+    with pytest.raises(WsplanError, match="candidates is empty"):
+        plan(six_by_six(), stations=1, candidates=[])
+
+
+def test_a_planner_scores_sites_that_can_be_read_only_once():
+    region = six_by_six()
+    assert len(Planner(region).evaluate(iter(centres(region, [2, 15]))).stations) == 2

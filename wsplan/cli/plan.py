@@ -45,6 +45,8 @@ def command(map_name: str, as_json: bool, **flags: Any) -> None:
     else:
         model = override(project.model, flags, map_name)
         goal, draft = _goal_of(project, flags), _draft_of(project, flags)
+    if options.given(Goal, flags).get("objective", goal.maximises) != goal.maximises:
+        note(f"--objective is not used: this target is for {goal.maximises}.")
     inputs = read_inputs(map_name, project, model, flags)
 
     planner_for = cache(lambda rules: replace(inputs, rules=rules).planner())

@@ -36,6 +36,8 @@ def allowed_candidates(links: LinkBudget, rules: SiteRules, existing: SiteArray)
     _require_spectrum(links)
     if listed is None:
         sites = SiteArray.cell_centres(region, height_m=model.station_height_m)
+    elif not listed:
+        raise WsplanError("The list of candidates is empty. Add sites, or give no list to allow every cell.")
     else:
         sites = SiteArray.locate(listed, region, default_height_m=model.station_height_m)
     on_map = sites.cell >= 0

@@ -1,7 +1,7 @@
 """Plans for one region, model and set of site rules, reusing what earlier plans worked out."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -85,8 +85,9 @@ class Planner:
             for index, count in enumerate(counts)
         ]
 
-    def evaluate(self, sites: Sequence[Site], progress: Progress = silent) -> Plan:
+    def evaluate(self, sites: Iterable[Site], progress: Progress = silent) -> Plan:
         """Score these sites, after the existing ones. A `Station` stays existing if it was."""
+        sites = tuple(sites)
         existing = [True] * len(self.rules.existing) + [
             isinstance(site, Station) and site.existing for site in sites
         ]

@@ -19,10 +19,12 @@ class ChannelPlan:
         """The centre of each channel."""
         channels = list(channels)
         if unknown := [channel for channel in channels if channel not in self.centre_mhz]:
+            listed = ", ".join(map(str, unknown))
+            subject = f"Channel {listed} is" if len(unknown) == 1 else f"Channels {listed} are"
             raise WsplanError(
-                f"Channel {', '.join(map(str, unknown))} is not in the {self.name} channel plan, which has "
+                f"{subject} not in the {self.name} channel plan, which has "
                 f"channels {min(self.centre_mhz)}-{max(self.centre_mhz)}. "
-                "Choose the other channel plan (--channel-plan), or remove the channel."
+                "Choose the other channel plan (--channel-plan), or correct the channel numbers."
             )
         return np.array([self.centre_mhz[channel] for channel in channels], dtype=float)
 

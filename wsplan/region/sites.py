@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -32,6 +33,11 @@ class Site:
     """Mast height above ground. None takes the model's station height."""
 
     def __post_init__(self) -> None:
+        given = [self.lat, self.lon, *(value for value in (self.cost, self.height_m) if value is not None)]
+        if not all(isinstance(value, Real) for value in given) or not isinstance(self.name, str):
+            raise WsplanError(
+                f"{self!r} cannot be used. Give lat, lon, cost and height_m as numbers, and the name as text."
+            )
         if not (abs(self.lat) <= 90 and abs(self.lon) <= 180):
             raise WsplanError(
                 f"Site {self.label} is not on Earth. Give a latitude within ±90 and a longitude within ±180."
