@@ -1,6 +1,6 @@
 """Time the dashboard in a real browser, and check a 100,000-cell map and five tabs at once.
 
-    python benchmarks/browser.py [small] [large] [huge] [tabs]
+    python -m benchmarks.browser [small] [large] [huge] [tabs]
 
 It needs the dev extra and Chromium. WebGL runs in software, so a computer with a GPU draws faster.
 """
@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
+from benchmarks.synthetic import synthetic_map
+from benchmarks.tables import row, table
 from tests.browser import driver
 from wsplan.formats.plan_words import mbps
 from wsplan.formats.region_reader import read_region
@@ -25,13 +25,12 @@ from wsplan.formats.region_writer import region_csv
 from wsplan.placement.goal import Goal
 from wsplan.placement.planner import Planner
 from wsplan.radio.model import Model
-from wsplan.region.geodesy import metres_per_degree
-from wsplan.region.region import Region
 from wsplan.samples import SAMPLES, load_sample
 
 SMALL, LARGE = "sayreville_nj_2013", "central_jersey_2013"
 DEVICES = "Devices per station"
 LONGEST_WAIT_MS = 300_000
+COLUMNS = ("Change", "Median", "Range")
 
 # From the key or click that commits a change to the end of the frame that draws the new picture.
 WATCH_MAP = """(chart) => {
@@ -79,12 +78,12 @@ def time_layer(page: Page, name: str) -> float:
 
 
 def report(what: str, seconds: list[float]) -> None:
-    spread = f"  ({min(seconds):.2f}-{max(seconds):.2f}, {len(seconds)} changes)" if len(seconds) > 1 else ""
-    print(f"  {what:<44}{statistics.median(seconds):6.2f} s{spread}", flush=True)
+    spread = f"{min(seconds):.2f}-{max(seconds):.2f} s" if len(seconds) > 1 else ""
+    row(what, f"{statistics.median(seconds):.2f} s", spread)
 
 
 def controls(page: Page, app: str, sample: str) -> None:
-    print(f"{sample}, {len(load_sample(sample)):,} cells, 5 stations: median time to the new map")
+    table(f"In a browser: {len(load_sample(sample)):,} cells, 5 stations", *COLUMNS)
     driver.open_page(page, app, "region")
     if sample != next(iter(SAMPLES)):
         driver.choose(page, "Sample map", SAMPLES[sample].title)
@@ -98,23 +97,8 @@ def controls(page: Page, app: str, sample: str) -> None:
     report("threshold", [time_number(page, "Covered from", rate) for rate in (5, 10, 20)])
 
 
-def synthetic_map(rows: int, cols: int) -> Region:
-    """Twelve channels that come and go in broad waves, and scattered people."""
-    rng = np.random.default_rng(0)
-    row, col = np.divmod(np.arange(rows * cols), cols)
-    waves = np.stack([row, col], axis=1) @ rng.normal(0, 0.015, (2, 12)) + rng.uniform(0, 6.3, 12)
-    lat_m, lon_m = metres_per_degree(41)
-    return Region(
-        lat=40.4 + row * 500 / lat_m,
-        lon=-77 + col * 500 / lon_m,
-        channels=tuple(range(21, 33)),
-        portable=np.sin(waves) > 0,
-        population=np.ceil(rng.lognormal(3, 1, rows * cols)),
-    )
-
-
 def huge(page: Page, app: str) -> None:
-    print("synthetic, 100,000 cells, 5 stations, greedy")
+    table("In a browser: 100,000 cells, 5 stations, greedy", *COLUMNS)
     driver.open_page(page, app)
     driver.choose(page, "Method", "Greedy (one at a time)")
     driver.go_to(page, "Region")
@@ -159,7 +143,6 @@ def huge(page: Page, app: str) -> None:
     point = driver.map_point(page, lat, lon)
     report("a click that adds a station", [seconds_to_new_map(page, lambda: page.mouse.click(*point))])
     assert driver.metric(page, "Stations") == "6"
-    print("  it draws, zooms and pans, and the tooltip names the right cell")
 
     field = page.get_by_role("spinbutton", name=DEVICES)
     field.fill("40")
@@ -173,7 +156,7 @@ def huge(page: Page, app: str) -> None:
 
 
 def five_tabs(context: Any, app: str) -> None:
-    print(f"five tabs on {SMALL}, each with its own array size")
+    table("Five tabs on 256 cells, each with its own array size", *COLUMNS)
     sizes, region = (2, 4, 8, 32, 64), load_sample(SMALL)
     expected = [Planner(region, Model(array_size=size)).plan(Goal(stations=5)) for size in sizes]
     tabs = [context.new_page() for _ in sizes]

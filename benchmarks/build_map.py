@@ -1,6 +1,6 @@
 """The map builder against the FCC's answers and the paper's, and its speed.
 
-    python benchmarks/build_map.py DATA_FOLDER
+    python -m benchmarks.build_map DATA_FOLDER
 
 docs/build-map.md lists the public files that the folder must hold.
 """
@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import tables
 from wsplan.region.geodesy import earth_centred_m
 from wsplan.spectrum.build import build_map
 from wsplan.spectrum.curves import band_of, contour_km, field_dbu
@@ -114,7 +115,7 @@ def against_paper(folder: Path) -> None:
 
 
 def speed(folder: Path) -> None:
-    print("\nThe whole command, with the national lists of stations and of people")
+    tables.table("Building a map from the national lists", "Cells", "Contours", "Whole command")
     for cells, size_km, with_contours in ((10_000, 50, False), (10_000, 50, True), (250_000, 250, True)):
         with tempfile.TemporaryDirectory() as scratch:
             command = [sys.executable, "-m", "wsplan", "build-map", "--center=40.45,-74.52"]
@@ -124,7 +125,7 @@ def speed(folder: Path) -> None:
             start_s = time.perf_counter()
             subprocess.run(command, check=True, capture_output=True)
             elapsed_s = time.perf_counter() - start_s
-        print(f"{cells:9,} cells, {'FCC contours' if with_contours else 'circles':12} {elapsed_s:6.1f} s")
+        tables.row(f"{cells:,}", "The FCC's" if with_contours else "Circles", f"{elapsed_s:.1f} s")
 
 
 def main() -> None:

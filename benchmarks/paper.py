@@ -1,7 +1,7 @@
 """Recompute the numbers of "Adapting Cellular Networks to Whitespaces Spectrum", beside the paper's own.
 
-python benchmarks/paper.py                          print the tables
-python benchmarks/paper.py --update docs/paper.md   and put them between that page's markers
+python -m benchmarks.paper                          print the tables
+python -m benchmarks.paper --update docs/paper.md   and put them between that page's markers
 """
 
 import argparse

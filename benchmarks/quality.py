@@ -7,8 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.speed import SCHEMES, row, table
+from benchmarks.speed import SCHEMES
 from benchmarks.synthetic import synthetic_map
+from benchmarks.tables import row, table
 from wsplan import Goal, Model, Planner
 from wsplan.placement.objectives import MeanRate
 from wsplan.placement.problem import Problem

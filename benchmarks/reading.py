@@ -1,6 +1,6 @@
 """Time and memory for reading synthetic maps, and for refusing files past the limits.
 
-Run it as `python benchmarks/reading.py`. Each file is read in a process of its own.
+Run it as `python -m benchmarks.reading`. Each file is read in a process of its own.
 """
 
 import gzip
@@ -10,6 +10,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from benchmarks.tables import row, table
 from wsplan.errors import WsplanError
 from wsplan.formats.region_reader import read_region
 
@@ -24,10 +25,10 @@ def write_map(path: Path, side: int, *, crs: str | None = None) -> Path:
     west, south, step = (1.5e6, 2e6, 500) if crs else (-75, 40, 0.005)
     with path.open("w") as file:
         file.write("lat,lon,channels,population\n")
-        for row in range(side):
-            lon, lat = to_degrees.transform(west + step * np.arange(side), np.full(side, south + step * row))
+        for up in range(side):
+            lon, lat = to_degrees.transform(west + step * np.arange(side), np.full(side, south + step * up))
             for col in range(side):
-                file.write(f"{lat[col]:.6f},{lon[col]:.6f},{lists[(row + col) % 300]},{row * col % 977}\n")
+                file.write(f"{lat[col]:.6f},{lon[col]:.6f},{lists[(up + col) % 300]},{up * col % 977}\n")
     return path
 
 
@@ -38,7 +39,7 @@ def write_packed(path: Path, megabytes: int) -> Path:
     return path
 
 
-def measure(path: Path) -> str:
+def measure(path: Path) -> tuple[str, str, str]:
     start_s = time.perf_counter()
     try:
         outcome = f"{len(read_region(path)):,} cells"
@@ -48,7 +49,7 @@ def measure(path: Path) -> str:
     # Linux's own peak for this process; getrusage would include the parent's.
     status = Path("/proc/self/status")
     peak = f"{int(status.read_text().split('VmHWM:')[1].split()[0]) / 1024:.0f} MB" if status.exists() else ""
-    return f"{seconds:6.2f} s {peak:>8}  {outcome}"
+    return f"{seconds:.2f} s", peak, outcome
 
 
 def main() -> None:
@@ -61,9 +62,10 @@ def main() -> None:
             "1,700 x 1,700": write_map(folder / "huge.csv", 1700),
             "500 MB when unpacked": write_packed(folder / "packed.csv.gz", 500),
         }
+        table("Reading a map", "File", "Size", "Time", "Peak memory", "Result")
         for title, path in files.items():
             with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-                print(f"{title:<32}{path.stat().st_size / 1e6:6.1f} MB {pool.submit(measure, path).result()}")
+                row(title, f"{path.stat().st_size / 1e6:.1f} MB", *pool.submit(measure, path).result())
 
 
 if __name__ == "__main__":

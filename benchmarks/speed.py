@@ -7,9 +7,11 @@ With FOLDER, which holds the public FCC, Census and SRTM files, terrain and the 
 
 import argparse
 import compileall
+import cProfile
 import json
 import os
 import platform
+import pstats
 import statistics
 import subprocess
 import sys
@@ -20,7 +22,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.synthetic import synthetic_map
-from wsplan import Goal, Model, Planner, Site, evaluate, read_region
+from benchmarks.tables import row, table
+from wsplan import Goal, Model, Planner, Site, evaluate, load_sample, read_region
 from wsplan.formats.region_writer import region_csv
 from wsplan.resources import APP_DIR, SAMPLE_DIR
 
@@ -57,14 +60,6 @@ def process(*arguments: object, repeats: int = 3) -> Run:
 
 def plan_process(path: Path, *flags: str, repeats: int = 3) -> Run:
     return process("-m", "wsplan", "plan", path, "--stations", STATIONS, "--json", *flags, repeats=repeats)
-
-
-def table(title: str, *columns: str) -> None:
-    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
-
-
-def row(*values: object) -> None:
-    print(f"| {' | '.join(map(str, values))} |", flush=True)
 
 
 def against_apricot() -> None:
@@ -163,8 +158,39 @@ def by_method() -> None:
             row(f"{method}, {objective}", scheme.upper(), *times, "yes" if plan.stopped_early else "no")
 
 
+def by_goal() -> None:
+    table("By goal", "Goal", "Greedy", "Stations", "best", "Stations", "Times greedy", "Stopped early")
+    for goal in ("--target-mbps=10", "--target-coverage=0.3", "--target-coverage=0.8", "--budget=20"):
+        greedy, best = (
+            process("-m", "wsplan", "plan", CENTRAL_JERSEY, goal, "--method", method, "--json")
+            for method in ("greedy", "best")
+        )
+        cells = [
+            text for run in (greedy, best) for text in (f"{run.seconds:.1f} s", len(run.output["stations"]))
+        ]
+        early = "yes" if best.output["stopped_early"] else "no"
+        row(f"`{goal}`", *cells, f"{best.seconds / greedy.seconds:.1f}", early)
+
+
+def profile() -> None:
+    """Where the server's time goes after a changed control."""
+    parts = {"_starts": "Greedy, clustering, uniform", "_improve": "Swaps", "_bound_mbps": "Bound"}
+    table("Profile of best, 5 stations", "Cells", "Time", *parts.values(), "The rest")
+    for key in ("sayreville_nj_2013", "central_jersey_2013"):
+        region, sizes = load_sample(key), (8, 12, 20, 24, 32)
+        planners = [Planner(region, Model(array_size=size)) for size in sizes]
+        Planner(region).plan(Goal(stations=5))  # imports
+        with cProfile.Profile() as profiler:
+            for planner in planners:
+                planner.plan(Goal(stations=5))
+        stats = pstats.Stats(profiler).get_stats_profile()
+        shares = [stats.func_profiles[name].cumtime / stats.total_tt for name in parts]
+        total = f"{stats.total_tt / len(sizes):.2f} s"
+        row(f"{len(region):,}", total, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares))))
+
+
 def script(name: str, *arguments: object) -> None:
-    print(f"\n### {name}\n", flush=True)
+    sys.stdout.flush()
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *map(str, arguments)], check=True)
 
 
@@ -173,7 +199,9 @@ def main() -> None:
         "apricot": against_apricot,
         "size": by_map_size,
         "method": by_method,
+        "goal": by_goal,
         "browser": lambda: script("browser"),
+        "profile": profile,
         "reading": lambda: script("reading"),
     }
     parser = argparse.ArgumentParser(

@@ -1,6 +1,6 @@
 """Time plans over real terrain, and compare a terrain-aware plan with a terrain-blind one.
 
-python benchmarks/terrain.py FOLDER    FOLDER, or its terrain/ subfolder, holds the SRTM tile N44W072.hgt
+python -m benchmarks.terrain FOLDER    FOLDER, or its terrain/ subfolder, holds the SRTM tile N44W072.hgt
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Measure what each shortcut of the terrain model costs, on the New Hampshire sample.
 
-python benchmarks/terrain_accuracy.py FOLDER    with the same FOLDER as benchmarks/terrain.py
+python -m benchmarks.terrain_accuracy FOLDER    with the same FOLDER as benchmarks/terrain.py
 """
 
 import argparse
@@ -9,8 +9,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from terrain import COUNTRYSIDE, load
 
+from benchmarks.terrain import COUNTRYSIDE, load
 from wsplan.arrays import Floats
 from wsplan.placement import candidates
 from wsplan.placement.goal import Goal

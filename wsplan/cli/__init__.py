@@ -1,11 +1,11 @@
 """The `wsplan` command. Command NAME is the object `command` in the module of that name."""
 
-import os
 from importlib import import_module
 from typing import Any
 
 import click
 
+from wsplan.blas import use_one_blas_thread
 from wsplan.errors import WsplanError
 from wsplan.version import __version__
 
@@ -26,8 +26,7 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        # The engine's matrix products are small, so BLAS threads would only slow the start.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        use_one_blas_thread()
         return import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
 
     def invoke(self, ctx: click.Context) -> Any:
