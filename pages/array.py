@@ -44,7 +44,7 @@ def design_card(design: ArrayDesign) -> None:
         carried = f"Each station now has {counted(design.devices, f'{design.device} device')}."
         if design.problem.propagation != state.model().propagation:
             sized_for = Model.specs()["propagation"].choices[design.problem.propagation]
-            carried += f" That size is for other surroundings than the plan's: {sized_for}."
+            carried += f' It was sized for "{sized_for}", and the plan has other surroundings.'
         notify(carried)
         st.switch_page("pages/plan.py")
 

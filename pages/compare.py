@@ -29,8 +29,7 @@ ABOUT = {
     "Convex": "Solves for fractions of stations, then rounds them. It is the slowest.",
 }
 QUICKEST_FIRST = ("Greedy", "Uniform", "Clustering", "Best", "Convex")
-REDRAW_S = 1.0
-"""On a large map, the curves that are ready are drawn while the slower methods work."""
+REDRAW_S = 1.0  # on a large map, the curves that are ready are drawn while the slower methods work
 CURVE_POINTS = 8
 CURVE_STATIONS = 15
 
@@ -69,12 +68,15 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
 
 plans: dict[str, Plan] = {}
+failed: dict[str, list[str]] = {}
 with st.container():
     for name in (name for name in METHODS if name in chosen):
         try:
             plans[name] = state.plan_for(goal.replace(method=METHODS[name]))
         except WsplanError as error:
-            st.warning(f"**{name}:** {message(error)}")
+            failed.setdefault(message(error), []).append(name)
+    for reason, names in failed.items():
+        st.warning(f"**{', '.join(names)}:** {reason}")
     if not chosen:
         st.info("Choose at least one method.")
 if not plans:

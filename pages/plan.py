@@ -36,6 +36,8 @@ with numbers:
         for breach in breaches(plan, state.goal(), state.rules()):
             st.caption(f":orange[:material/warning:] {plain(breach)}")
         downloads.export_buttons(plan)
+    elif layer in plan_map.PLAN_LAYERS:
+        st.caption(f'With no plan, the map shows the free channels. Try the layer "{plan_map.REACH}".')
     downloads.project_menu()
     if tool in editor.HINTS:
         st.caption(f"**{editor.HINTS[tool]}**")
@@ -52,8 +54,8 @@ if plan is not None:
     show_warnings(plan.warnings)
     st.subheader("Stations", anchor=False)
     plan_facts.station_table(plan)
-    # Folded, it costs nothing: the answer needs a station at every site.
-    unreached = st.expander("Who can never be covered, and why", key="never_covered", on_change="rerun")
-    if unreached.open:
-        with unreached:
-            plan_facts.never_covered(plan)
+# Folded, it costs nothing: the answer needs a station at every site.
+unreached = st.expander("Who can never be covered, and why", key="never_covered", on_change="rerun")
+if unreached.open:
+    with unreached, user_errors():
+        plan_facts.never_covered()

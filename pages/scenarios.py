@@ -10,6 +10,15 @@ from wsplan.formats.plan_words import counted, mbps, percent
 from wsplan.placement.scenario import Scenario, rate_difference_mbps
 from wsplan.radio.model import LONE_USER_CAVEAT
 
+
+def bring_back_button() -> None:
+    if deleted := state.deleted_scenario():
+        label = f'Bring back "{plain(deleted.name)}"'
+        st.button(
+            label, on_click=state.keep_scenario, args=(deleted.name, deleted.plan), icon=":material/undo:"
+        )
+
+
 controls.sidebar()
 st.subheader("Scenarios", anchor=False)
 
@@ -28,18 +37,6 @@ with st.container(), user_errors():
         keep = st.form_submit_button("Keep as a scenario", type="primary")
     if keep:
         state.keep_scenario(name, present)
-        st.session_state["first_scenario"] = state.scenarios()[-1].name
-
-with st.container(key="banner"):
-    if deleted := state.deleted_scenario():
-        label = f'Bring back "{plain(deleted.name)}"'
-        st.button(
-            label,
-            on_click=state.keep_scenario,
-            args=(deleted.name, deleted.plan),
-            type="tertiary",
-            icon=":material/undo:",
-        )
 
 kept = {scenario.name: scenario for scenario in state.scenarios()}
 if not kept:
@@ -47,6 +44,7 @@ if not kept:
         "Keep the current plan under a name. Then change a control here, or edit the plan on the Plan page, "
         "and this page shows what the change gains and loses, and where."
     )
+    bring_back_button()
     st.stop()
 
 # No scenario has an empty name, so that stands for the current plan.
@@ -84,6 +82,8 @@ with table_side:
     rows = tables.comparison(first.plan, second.plan)
     cells = [dict(zip((" ", "A", "B", "Change"), map(plain, row), strict=True)) for row in rows]
     st.container(key="comparison").table(cells, border="horizontal")
+    if first.plan is second.plan:
+        st.info("A and B are the same plan. Change a control, or choose another scenario.")
     st.caption(f"{LONE_USER_CAVEAT} Only the settings that differ are listed.")
 
 st.markdown("**Rate distribution**")
@@ -101,4 +101,5 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         loading.open_scenario(chosen)
         st.switch_page("pages/plan.py")
     st.button("Delete", on_click=state.delete_scenario, args=(chosen.name,))
+    bring_back_button()
 st.caption("Scenarios last as long as this tab. Save the project on the Plan page to keep them.")

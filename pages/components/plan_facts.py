@@ -60,18 +60,18 @@ def headline(plan: Plan) -> None:
     st.page_link("pages/busy_hour.py", label="See the busy hour", icon=":material/groups:")
 
 
-def never_covered(plan: Plan) -> None:
+def never_covered() -> None:
     reach = state.reach()
-    whom = words.whom(plan)
+    whom = "people" if state.region().total_population else "cells"
     reasons = [
         f"{words.percent(share)}: {reason}" for reason, share in reach.share_by_reason.items() if share
     ]
     if not reasons:
-        st.markdown(f"With enough stations, all {whom} can get {plan.model.threshold_mbps:g} Mbps.")
+        st.markdown(f"With enough stations, all {whom} can get {reach.threshold_mbps:g} Mbps.")
         return
     st.markdown(
         f"Even with a station at every allowed site, **{words.percent(1 - reach.coverage)}** of {whom} stay "
-        f"under {plan.model.threshold_mbps:g} Mbps.\n\n" + "\n".join(f"- {plain(line)}" for line in reasons)
+        f"under {reach.threshold_mbps:g} Mbps.\n\n" + "\n".join(f"- {plain(line)}" for line in reasons)
     )
     st.caption('The map layer "Who can be covered" shows where they are.')
 

@@ -1,6 +1,7 @@
 """The Plan page's map, with its choice of layer."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import streamlit as st
 
@@ -8,6 +9,7 @@ from pages.components import map_layers, state
 from pages.components.map_view import show_map
 from wsplan.display import layers
 from wsplan.display.cell_layer import CellLayer
+from wsplan.errors import WsplanError
 from wsplan.formats.plan_words import percent
 from wsplan.placement.plan import Plan
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
@@ -85,8 +87,9 @@ def _layer(plan: Plan | None, name: str, channel: int | None) -> CellLayer:
         return layers.portable_advantage_layer(region)
     if name == PEOPLE:
         return layers.people_layer(region)
-    if plan is not None and name == REACH:
-        return layers.reach_layer(state.reach().reason)
-    if plan is not None and name == INTERFERENCE:
-        return layers.interference_layer(state.planner().links.interference_dbm)
+    with suppress(WsplanError):  # the page already shows why there is no plan
+        if name == REACH:
+            return layers.reach_layer(state.reach().reason)
+        if name == INTERFERENCE:
+            return layers.interference_layer(state.planner().links.interference_dbm)
     return layers.free_channels_layer(region, state.model().device)

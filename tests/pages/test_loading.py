@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pages.components import downloads, loading, state
+from pages.components import build_contours, downloads, loading, state
 from pages.components import session as sessions
 from tests.maps import centres, synthetic_region
 from tests.pages.apps import GOAL, REGION, button, metric, run, start
@@ -100,6 +100,15 @@ def test_a_changed_copy_of_a_sample_is_not_that_sample():
     sample = load_sample(SAYREVILLE)
     assert loading.sample_key(replace(sample)) == SAYREVILLE
     assert loading.sample_key(replace(sample, population=None)) is None
+
+
+def test_the_contours_fetch_no_street_map_once_it_is_switched_off(tab, monkeypatch):
+    decks = []
+    monkeypatch.setattr(sessions.st, "pydeck_chart", lambda deck, **_: decks.append(deck))
+    for wanted in (True, False):
+        tab.street_map = wanted
+        build_contours.show_surroundings(REGION, 0, [], height=300)
+    assert [deck.map_provider for deck in decks] == ["carto", None]
 
 
 def test_a_failed_download_leaves_its_reason(tab):

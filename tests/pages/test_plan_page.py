@@ -77,6 +77,25 @@ def test_a_goal_that_cannot_be_met_is_tried_once(plans):
     assert len(plans) == 1
 
 
+def test_who_can_be_covered_is_shown_when_the_target_is_out_of_reach():
+    app = start(goal=Goal(target_coverage=1), model=Model(threshold_mbps=9000))
+    assert "out of reach" in app.error[0].value
+    run(app.selectbox(key="layer").select("Who can be covered"))
+    assert any("Can be covered" in html.proto.body for html in app.get("html"))
+    run(app.switch_page("pages/compare.py"))
+    assert len(app.warning) == 1
+    assert app.warning[0].value.startswith("**Best, Greedy, Uniform, Clustering:**")
+
+
+def test_a_second_scenario_is_compared_with_the_first():
+    app = run(start().switch_page("pages/scenarios.py"))
+    for stations in (2, 4):
+        run(app.number_input(key="goal_stations").set_value(stations))
+        app.text_input(key="scenario_name").set_value(f"With {stations}")
+        run(button(app, "Keep as a scenario").click())
+    assert app.table[0].value.values.tolist()[0][:3] == ["Stations", "2", "4"]
+
+
 def test_a_new_goal_says_that_it_moves_edited_stations():
     app = start(draft=Draft(sites=tuple(centres(REGION, [0, 7]))))
     run(app.number_input(key="goal_stations").increment())
