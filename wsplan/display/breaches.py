@@ -16,13 +16,9 @@ def breaches(plan: Plan, goal: Goal, rules: SiteRules) -> list[str]:
     """One short line for each."""
     new = [station for station in plan.stations if not station.existing]
     lines = _missed(plan, goal) if plan.goal is None else []
-    if rules.exclude is not None:
-        from shapely import intersects_xy
-
-        lon = np.add.outer([-360, 0, 360], [station.lon for station in new])
-        excluded = intersects_xy(rules.exclude, lon, [station.lat for station in new]).any(axis=0)
-        if inside := list(compress(new, excluded)):
-            lines.append(f"In an excluded area: {_names(inside)}.")
+    excluded = rules.excludes(np.array([site.lat for site in new]), np.array([site.lon for site in new]))
+    if inside := list(compress(new, excluded)):
+        lines.append(f"In an excluded area: {_names(inside)}.")
     if rules.candidates is not None:
         listed = {(site.lat, site.lon) for site in rules.candidates}
         if unlisted := [station for station in new if (station.lat, station.lon) not in listed]:
