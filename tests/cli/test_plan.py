@@ -170,3 +170,10 @@ def test_a_failed_write_does_not_lose_the_result(monkeypatch):
 def test_an_objective_that_a_target_overrules_is_noted():
     assert "--objective is not used" in run("plan map.csv --target-mbps 10 --objective coverage").stderr
     assert "--objective" not in run("plan map.csv --target-coverage 0.5").stderr
+
+
+def test_the_default_channel_plan_is_noted_for_a_european_map(tmp_path):
+    (path := tmp_path / "kent.csv").write_text("lat,lon,channels\n51.2,0.9,22 27\n51.2,0.907,22\n")
+    assert "--channel-plan itu" in run(f"plan {path} --stations 1").stderr
+    assert "--channel-plan" not in run(f"plan {path} --stations 1 --channel-plan us").stderr
+    assert "--channel-plan" not in run("plan map.csv --stations 1").stderr

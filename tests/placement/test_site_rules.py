@@ -112,3 +112,10 @@ def test_sites_of_the_wrong_kind_are_explained():
 def test_a_planner_scores_sites_that_can_be_read_only_once():
     region = six_by_six()
     assert len(Planner(region).evaluate(iter(centres(region, [2, 15]))).stations) == 2
+
+
+def test_a_budget_that_adds_nothing_to_existing_stations_says_so():
+    region = six_by_six()
+    placed = plan(region, budget=0.5, existing=centres(region, [14]))
+    assert len(placed.stations) == 1
+    assert "The budget buys no new station: the cheapest site costs 1." in placed.warnings

@@ -17,7 +17,8 @@ from wsplan.cli.options import (
 )
 from wsplan.cli.output import emit
 from wsplan.errors import WsplanError
-from wsplan.sizing.design import SHARED_RATE_CAVEAT, ArraySizing, counted, money, size_array
+from wsplan.formats.plan_words import amount, counted
+from wsplan.sizing.design import SHARED_RATE_CAVEAT, ArraySizing, size_array
 from wsplan.sizing.problem import RATE_PRESETS_MBPS, ArrayProblem
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, channels_at
 
@@ -86,8 +87,8 @@ def _lines(sizing: ArraySizing) -> list[str]:
         f"{problem.fixed_interferers * problem.portable_per_fixed:g} portable.",
         f"Portable channels: {flag_value(problem.portable_channels) or 'none'}. "
         f"Fixed channels: {flag_value(problem.fixed_channels) or 'none'}.",
-        f"Prices: {money(problem.portable_price)} for a portable device, "
-        f"{money(problem.fixed_price)} for a fixed one.",
+        f"Prices: {amount(problem.portable_price)} for a portable device, "
+        f"{amount(problem.fixed_price)} for a fixed one.",
         "",
         *(design.describe() for design in sizing.designs),
         sizing.verdict(),

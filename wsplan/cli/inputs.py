@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 Flags = Mapping[str, Any]
 RULE_FLAGS = ("existing", "candidates", "exclude")
+ITU_LONGITUDES = (-30, 120)  # Europe, Africa and most of Asia
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +56,7 @@ def read_inputs(map_name: str, project: "Project | None", model: Model, flags: F
     """Files named by flags take the place of the project's own."""
     if project is None:
         region = load_region(map_name, flags, channel_plan=model.channel_plan)
+        _note_default_channel_plan(region, flags, model)
     else:
         region = project.region
         refuse_layout_flags(flags, f"{map_name} is a project")
@@ -75,6 +77,13 @@ def read_inputs(map_name: str, project: "Project | None", model: Model, flags: F
         busy_hour=busy_hour.replace(**given(BusyHourSettings, flags)),
         warnings=(*region.warnings, *rule_warnings),
     )
+
+
+def _note_default_channel_plan(region: Region, flags: Flags, model: Model) -> None:
+    """Channels 21-51 are in both plans, so nothing else would show that the default is the wrong one."""
+    by_default = model.channel_plan == "us" and "channel_plan" not in given(Model, flags)
+    if by_default and ITU_LONGITUDES[0] < region.bounds[0] < ITU_LONGITUDES[1]:
+        note("Using the US plan of 6 MHz channels. Where channels are 8 MHz wide, give --channel-plan itu.")
 
 
 def override(stored: Model, flags: Flags, source: str) -> Model:

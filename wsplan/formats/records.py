@@ -79,7 +79,8 @@ def open_content(
         raise WsplanError(f"{file.name} is a web page. Give the data itself, as CSV or GeoJSON.")
     if file.data.startswith((b"II*\0", b"MM\0*")) or file.suffix == ".hgt":
         raise WsplanError(
-            f"{file.name} is a raster, where a table or shapes are needed. Ground heights go with --terrain."
+            f"{file.name} is a raster, where a table or shapes are needed. "
+            "Give ground heights as terrain (--terrain)."
         )
     if not _JSON_START.match(start) and file.suffix not in (".json", ".geojson"):
         return Records(table=read_table(file, check=check))

@@ -47,7 +47,7 @@ def place_convex(problem: Problem, request: Request, progress: Progress) -> Plac
     if problem.links.model.scheme != "mrt":
         raise WsplanError(
             "The convex method needs all stations to send together: with the strongest station alone the "
-            "problem is not convex. Use --scheme mrt, or another method."
+            "problem is not convex. Choose MRT (--scheme mrt), or another method."
         )
     goal = request.goal
     if goal.target_coverage is not None:

@@ -199,6 +199,9 @@ class Planner:
                 "No site has a cost, so each counts as 1. "
                 "Give candidates with a cost column to plan for money."
             )
+        costs = self._candidates.sites.cost
+        if len(costs) and goal.budget < costs.min():
+            warnings.append(f"The budget buys no new station: the cheapest site costs {costs.min():,.10g}.")
         if len(placement.chosen) == MAX_STATIONS:
             warnings.append(
                 f"A plan has at most {MAX_STATIONS} new stations, so some of the budget may be left."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, Literal
 
-from wsplan.formats.plan_words import counted
+from wsplan.formats.plan_words import amount, counted
 from wsplan.radio.channels import CHANNEL_PLANS
 from wsplan.radio.propagation import range_warnings
 from wsplan.sizing.cell import cell_links
@@ -66,7 +66,7 @@ class ArrayDesign:
             )
         channels = counted(len(self.channels), "channel")
         return (
-            f"With {array} on {channels}, each user gets {self.rate_text}, at a cost of {money(self.cost)}."
+            f"With {array} on {channels}, each user gets {self.rate_text}, at a cost of {amount(self.cost)}."
         )
 
 
@@ -121,7 +121,7 @@ class ArraySizing:
             if self.cheaper is None:
                 return "Neither class of device meets the target."
             return f"Only {self.cheaper} devices meet the target."
-        saving = money(abs(self.portable.cost - self.fixed.cost))
+        saving = amount(abs(self.portable.cost - self.fixed.cost))
         choice = (
             f"The {self.cheaper} array is cheaper by {saving}." if self.cheaper else "Both cost the same."
         )
@@ -163,10 +163,6 @@ def _design(problem: ArrayProblem, device: str) -> ArrayDesign:
     return ArrayDesign(
         problem=problem, device=device, devices=devices, rate_mbps=rate_mbps(devices or problem.largest_array)
     )
-
-
-def money(amount: float) -> str:
-    return f"{amount:,.2f}".removesuffix(".00")
 
 
 def plain_number(value: float) -> str:
