@@ -104,6 +104,6 @@ class Plan:
 
 
 def share_of_people(region: Region, cells: Bools) -> float:
-    """The weight of some cells. It is exactly 1 when nobody lives elsewhere."""
+    """The weight of some cells, without the sum's rounding errors: 18 people of 20 meet a target of 0.9."""
     inside, outside = float(region.weight[cells].sum()), float(region.weight[~cells].sum())
-    return inside / (inside + outside)
+    return float(f"{inside / (inside + outside):.13g}")
