@@ -20,13 +20,18 @@ import numpy as np
 from wsplan.arrays import Bools, Floats, Ints
 from wsplan.errors import WsplanError
 from wsplan.placement.problem import Allowance, Placement, Problem, Request
-from wsplan.placement.targets import place_by_count, shortfall
+from wsplan.placement.targets import place_by_count
 from wsplan.progress import Progress
 from wsplan.radio.fading import Levels, level_ln_sinr
 
 MOST_SITES = 256
 MOST_ENTRIES = 160_000
 MOST_SOLVER_STEPS = 60
+FRACTION_PLACES = 6
+
+
+class _UnsolvedError(WsplanError):
+    """The solver gave up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +45,7 @@ class Relaxed:
 
     @property
     def ranking(self) -> list[int]:
-        return self.sites[np.argsort(-self.fraction.round(6), kind="stable")].tolist()
+        return self.sites[np.argsort(-self.fraction.round(FRACTION_PLACES), kind="stable")].tolist()
 
 
 def place_convex(problem: Problem, request: Request, progress: Progress) -> Placement:
@@ -49,29 +54,48 @@ def place_convex(problem: Problem, request: Request, progress: Progress) -> Plac
             "The convex method needs all stations to send together: with the strongest station alone the "
             "problem is not convex. Choose MRT (--scheme mrt), or another method."
         )
-    goal = request.goal
-    if goal.target_coverage is not None:
-        return place_by_count(_place_count, problem, request, progress)
-    allowance = Allowance.of(problem, goal)
+    if request.target is not None:
+        found = (
+            None if request.wants_coverage else _fewest_for_rate(problem, request, request.target, progress)
+        )
+        return found or place_by_count(_place_count, problem, request, progress)
+    allowance = Allowance.of(problem, request.goal)
     if not allowance.affordable(()).any():
         return Placement(())
-    progress(0.1, "Solving the convex relaxation")
-    relaxed = problem.memo.get(
-        ("relaxed", goal.stations, goal.budget, goal.target_mbps), lambda: relax(problem, request)
-    )
+    relaxed = _relaxed(problem, request, progress)
     chosen: tuple[int, ...] = ()
-    reception = problem.start
     for site in relaxed.ranking:
-        if goal.target_mbps is not None and problem.score(reception, request)[0] >= goal.target_mbps:
-            break
         if allowance.affordable(chosen)[site]:
             chosen = (*chosen, site)
-            if goal.target_mbps is not None:
-                reception = reception.plus(problem.levels(site))
-    if goal.target_mbps is not None and (reached := problem.score(reception, request)[0]) < goal.target_mbps:
-        raise shortfall(request, reached, "the convex method reaches", len(chosen))
     aim = ("The convex method aims for mean rate, whatever the objective.",) if request.wants_coverage else ()
     return Placement(chosen, warnings=(*aim, *relaxed.warnings))
+
+
+def _fewest_for_rate(
+    problem: Problem, request: Request, target_mbps: float, progress: Progress
+) -> Placement | None:
+    """The largest fractions that meet the target. None if they do not: the other sites have no order."""
+    reception = problem.start
+    if problem.score(reception, request)[0] >= target_mbps:
+        return Placement(())
+    try:
+        relaxed = _relaxed(problem, request, progress)
+    except _UnsolvedError:
+        return None
+    used = relaxed.ranking[: np.count_nonzero(relaxed.fraction.round(FRACTION_PLACES) > 0)]
+    for count, site in enumerate(used, 1):
+        reception = reception.plus(problem.levels(site))
+        if problem.score(reception, request)[0] >= target_mbps:
+            return Placement(tuple(used[:count]), warnings=relaxed.warnings)
+    return None
+
+
+def _relaxed(problem: Problem, request: Request, progress: Progress) -> Relaxed:
+    progress(0.1, "Solving the convex relaxation")
+    goal = request.goal
+    return problem.memo.get(
+        ("relaxed", goal.stations, goal.budget, goal.target_mbps), lambda: relax(problem, request)
+    )
 
 
 def _place_count(
@@ -107,8 +131,10 @@ def relax(problem: Problem, request: Request) -> Relaxed:
         unit = allowance.cost[sites].mean() or 1
         # The solver's tolerance is absolute, so a tiny rate is scaled up.
         size = min(float(terms.weight_mbps @ np.log(scale / background)), 1) or 1
+        # A budget far beyond the price of everything would upset it too.
+        total = min(allowance.total / unit, 2 * len(sites))
         program = cp.Problem(
-            cp.Maximize(mean_mbps / size), [allowance.cost[sites] / unit @ fraction <= allowance.total / unit]
+            cp.Maximize(mean_mbps / size), [allowance.cost[sites] / unit @ fraction <= total]
         )
     notes = _solve(program)
     cuts = []
@@ -137,12 +163,16 @@ def _solve(program: Any) -> list[str]:
             tol_feas=1e-6,
             direct_solve_method="faer",
             max_threads=1,
+            accept_unknown=True,
         )
     if program.status == cp.OPTIMAL:
         return []
-    if program.status == cp.OPTIMAL_INACCURATE:
-        return [f"The convex solver was stopped after {MOST_SOLVER_STEPS:,} steps, short of the optimum."]
-    raise WsplanError(f"The convex solver found no solution (status: {program.status}). Use another method.")
+    # Faint signals can stall the solver. Its last fractions still rank the sites.
+    if program.status in (cp.OPTIMAL_INACCURATE, cp.USER_LIMIT):
+        return ["The convex solver stopped short of the optimum."]
+    raise _UnsolvedError(
+        f"The convex solver found no solution (status: {program.status}). Use another method."
+    )
 
 
 def _blocks(problem: Problem, cells: Ints, most: int) -> Ints:
