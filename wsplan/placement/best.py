@@ -10,11 +10,12 @@ import numpy as np
 
 from wsplan.errors import UnreachableTargetError
 from wsplan.placement.clustering import cluster, place_clustering
+from wsplan.placement.goal import MAX_STATIONS
 from wsplan.placement.greedy import place_greedy
 from wsplan.placement.problem import Placement, Problem, Request
 from wsplan.placement.reception import Reception
 from wsplan.placement.swaps import SwapSearch, Work, objectives_for
-from wsplan.placement.targets import place_by_count
+from wsplan.placement.targets import place_by_count, shortfall
 from wsplan.placement.uniform import place_uniform, spread_evenly
 from wsplan.progress import Progress, stage
 
@@ -58,7 +59,7 @@ def _improve(search: SwapSearch, starts: list[Placement]) -> Placement:
 def _fewest(problem: Problem, request: Request, progress: Progress) -> Placement:
     """From the fewest that a cheap method needs, take stations away while swaps still meet the target."""
     assert request.target is not None
-    found = place_greedy(problem, request, stage(progress, 0, 0.3))
+    found = _any_that_meets(problem, request, stage(progress, 0, 0.3))
     # For a large plan the rivals' own searches over counts take too long, and they only try the last count.
     if len(found.chosen) * problem.pair_count <= LINKS_OF_A_SMALL_PLAN:
         for place in (cluster, spread_evenly):
@@ -87,6 +88,22 @@ def _fewest(problem: Problem, request: Request, progress: Progress) -> Placement
             return replace(found, stopped_early=not settled)
         found = search.best
     return found
+
+
+def _any_that_meets(problem: Problem, request: Request, progress: Progress) -> Placement:
+    """Greedy's stations. Where it runs into the limit on their number, another method may still succeed."""
+    assert request.target is not None
+    try:
+        return place_greedy(problem, request, progress)
+    except UnreachableTargetError:
+        if len(problem.candidates) <= MAX_STATIONS:
+            raise
+    starts = _starts(problem, request.for_count(MAX_STATIONS), stage(progress, 1, 1), for_rate_too=False)
+    scores = {start: problem.score(problem.reception(start.chosen), request)[0] for start in starts}
+    leader = max(scores, key=scores.__getitem__)
+    if scores[leader] < request.target:
+        raise shortfall(request, scores[leader], "greedy, clustering and uniform reach at most", MAX_STATIONS)
+    return leader
 
 
 def _thinned(

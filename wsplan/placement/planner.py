@@ -18,7 +18,7 @@ from wsplan.placement.plan import Plan, Station
 from wsplan.placement.problem import Allowance, Placement, Problem, Request
 from wsplan.placement.reach import Reach, ceiling_mbps
 from wsplan.placement.scoring import score_sites
-from wsplan.placement.targets import shortfall
+from wsplan.placement.targets import beyond_every_site
 from wsplan.placement.uniform import place_uniform
 from wsplan.progress import Progress, silent, stage
 from wsplan.radio.links import LinkBudget
@@ -113,10 +113,7 @@ class Planner:
         candidates, request = self._candidates, Request(goal, self.model.threshold_mbps)
         self._require_sites(goal)
         if request.target is not None:
-            rate_mbps = self._ceiling_mbps(stage(progress, 0, 0.2))
-            reach = Reach(self.region, rate_mbps, rate_mbps, request.threshold_mbps)
-            if request.target > (most := reach.coverage if request.wants_coverage else reach.mean_rate_mbps):
-                raise shortfall(request, most, "a station at every allowed site would give at most")
+            self._require_reach(request, request.target, stage(progress, 0, 0.2))
         placement = Placement(())
         if len(candidates.sites) and goal.stations != 0:
             problem = self._problem(stage(progress, 0, 0.2))
@@ -167,6 +164,21 @@ class Planner:
     def _quiet_ceiling_mbps(self, progress: Progress) -> Any:
         region, model = replace(self.region, interference_dbm=None), self.model.replace(fixed_per_km2=0)
         return Planner(region, model, rules=self.rules, terrain=self.links.terrain)._ceiling_mbps(progress)
+
+    def _require_reach(self, request: Request, target: float, progress: Progress) -> None:
+        rate_mbps = self._ceiling_mbps(progress)
+        reach = Reach(self.region, rate_mbps, rate_mbps, request.threshold_mbps)
+        most, sites = (
+            reach.coverage if request.wants_coverage else reach.mean_rate_mbps,
+            len(self._candidates.sites),
+        )
+        if target <= most:
+            return
+        if 0 < sites <= MAX_STATIONS:
+            # A large map's ceiling errs upwards, and here the figure can be one that a plan reaches.
+            problem = self._problem(progress)
+            most = problem.score(problem.reception(range(sites)), request)[0]
+        raise beyond_every_site(request, most, sites)
 
     def _require_sites(self, goal: Goal) -> None:
         candidates = self._candidates

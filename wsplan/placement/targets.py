@@ -14,6 +14,7 @@ PlaceCount = Callable[[Problem, Request, int, Bools, Progress], Placement]
 """Places this many stations among the allowed candidates."""
 
 TRIED_ONE_BY_ONE = 8
+RATE_ROUNDING = 1e-5  # a mean rate's last digits depend on the order in which its stations were added
 
 
 def place_by_count(
@@ -59,21 +60,34 @@ def _first_count(enough: Callable[[int], bool], largest: int, give_up_at: int) -
 
 
 def shortfall(
-    request: Request, reachable: float, how: str, stations: int | None = None
+    request: Request, reachable: float, how: str, stations: int | None = None, *, note: str = ""
 ) -> UnreachableTargetError:
     """The error for a target beyond `reachable`. Figures are rounded down, so that they can be asked for."""
+    assert request.target is not None
     if request.wants_coverage:
-        wanted = (
-            f"Covering {request.goal.target_coverage:.1%} of the people at {request.threshold_mbps:g} Mbps"
-        )
+        percent = np.format_float_positional(100 * request.target, precision=6, min_digits=1, trim="0")
+        wanted = f"Covering {percent}% of the people at {request.threshold_mbps:g} Mbps"
         found = f"{np.floor(reachable * 1000) / 1000:.1%}"
     else:
-        wanted = f"A mean rate of {request.goal.target_mbps:g} Mbps"
-        found = f"{np.floor(reachable * 100) / 100:.2f} Mbps"
+        reachable *= 1 - RATE_ROUNDING
+        wanted, places = f"A mean rate of {request.target:g} Mbps", 2 if reachable >= 1 else 3
+        found = f"{np.floor(reachable * 10**places) / 10**places:.{places}f} Mbps"
     count = "" if stations is None else f" with {stations:,} new stations"
-    limit = f" A plan has at most {MAX_STATIONS} new stations." if stations == MAX_STATIONS else ""
-    return UnreachableTargetError(
-        f"{wanted} is out of reach: {how} {found}{count}.{limit} "
+    limit = f"A plan has at most {MAX_STATIONS} new stations." if stations == MAX_STATIONS else ""
+    sentences = (
+        f"{wanted} is out of reach: {how} {found}{count}.",
+        note or limit,
         "Lower the target, use larger arrays, or allow more sites.",
-        reachable,
     )
+    return UnreachableTargetError(" ".join(filter(None, sentences)), reachable)
+
+
+def beyond_every_site(request: Request, most: float, sites: int) -> UnreachableTargetError:
+    """The error for a target that all the allowed sites together miss."""
+    note = ""
+    if sites > MAX_STATIONS:
+        note = (
+            f"That takes {sites:,} sites, and a plan has at most {MAX_STATIONS} new stations: "
+            f"ask for {MAX_STATIONS} to see what they give."
+        )
+    return shortfall(request, most, "a station at every allowed site would give at most", note=note)
