@@ -1,7 +1,9 @@
 """`best` and the upper bound against brute force."""
 
+from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 from tests.maps import centres, sample, scattered_sites, synthetic_region
@@ -73,3 +75,25 @@ def test_with_existing_sites_candidates_and_costs(scheme, seed, limit):
 def test_the_bound_is_tight_on_the_samples(name, scheme, propagation, count):
     placed = Planner(sample(name), Model(scheme=scheme, propagation=propagation)).plan(Goal(stations=count))
     assert 0.95 <= placed.share_of_best <= 1
+
+
+@pytest.mark.parametrize(("seed", "objective"), [(332, "rate"), (456, "coverage")])
+def test_one_dear_site_can_replace_many_cheap_ones(seed, objective):
+    region, model = synthetic_region(seed, 6, 6), Model(threshold_mbps=5)
+    costs = np.random.default_rng(seed).choice([1, 1, 1, 2, 5, 7], 12).tolist()
+    sites = [
+        replace(site, cost=cost, height_m=10 * cost)
+        for site, cost in zip(scattered_sites(region, 12, seed), costs, strict=True)
+    ]
+    dense = DenseEngine(region, model, sites)
+    choices = [
+        chosen
+        for count in range(1, 11)
+        for chosen in combinations(range(12), count)
+        if 9 <= sum(costs[index] for index in chosen) <= 10
+    ]
+    placed = plan(region, budget=10, objective=objective, model=model, candidates=sites)
+    if objective == "rate":
+        assert placed.mean_rate_mbps >= 0.99 * max(map(dense.mean_mbps, choices))
+    else:
+        assert placed.coverage >= 0.99 * max(map(dense.coverage, choices))

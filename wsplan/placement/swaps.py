@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wsplan.arrays import Bools
 from wsplan.placement.greedy import fill
 from wsplan.placement.objectives import Covered, MeanRate, Objective
 from wsplan.placement.problem import Allowance, Placement, Problem, Request
@@ -102,17 +103,28 @@ class SwapSearch:
         self.work.steps += 1
         if not self.allowance.one_price:
             # A dear site fits only once several cheap ones have gone, so the newcomer is drawn first.
-            chosen = self._draw(chosen, rng)
+            chosen = self._make_room(chosen, rng)
             return fill(
                 problem, chosen, problem.reception(chosen), self.request.guide, self.allowance, per_cost=True
             )[0]
         for _ in removed:
-            chosen = self._draw(chosen, rng)
+            chosen = (self._draw(self.allowance.affordable(chosen), rng), *chosen)
         return chosen
 
-    def _draw(self, chosen: tuple[int, ...], rng: np.random.Generator) -> tuple[int, ...]:
-        odds = self.allowance.affordable(chosen) * (self.problem.first_gains_mbps + 1e-30)
-        return (int(rng.choice(len(odds), p=odds / odds.sum())), *chosen)
+    def _make_room(self, chosen: tuple[int, ...], rng: np.random.Generator) -> tuple[int, ...]:
+        """With a newcomer that the whole budget could buy, and without as many others as must go for it."""
+        allowed = self.allowance.affordable(())
+        allowed[list(self.best.chosen)] = False
+        if not allowed.any():
+            return chosen
+        newcomer, kept = self._draw(allowed, rng), rng.permutation(chosen).tolist()
+        while self.allowance.left((newcomer, *kept)) < 0:
+            kept.pop()
+        return (newcomer, *kept)
+
+    def _draw(self, allowed: Bools, rng: np.random.Generator) -> int:
+        odds = allowed * (self.problem.first_gains_mbps + 1e-30)
+        return int(rng.choice(len(odds), p=odds / odds.sum()))
 
     def _replace_last(self, state: State, objective: Objective, needed: float) -> list[State]:
         problem, kept, removed = self.problem, state.chosen[:-1], state.chosen[-1]
