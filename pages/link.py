@@ -112,7 +112,8 @@ with profile_side:
         ground = "The ground is taken as level, because “Plan around hills” is off."
     else:
         ground = "The ground is taken as level: add elevation files under Terrain in the sidebar."
-    st.caption(f"{link_views.sight_in_words(link.profile)} {ground}")
+    unknown = links.terrain is None and link.profile.in_sight
+    st.caption(ground if unknown else f"{link_views.sight_in_words(link.profile)} {ground}")
 
 place = f"the cell at {region.lat[cell]:.5f}, {region.lon[cell]:.5f}"
 if channel is None:
