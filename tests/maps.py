@@ -1,5 +1,6 @@
 """Small maps for tests."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from wsplan.region.sites import Site
 from wsplan.resources import SAMPLE_DIR
 
 FIXTURES = Path(__file__).parent / "fixtures"
-PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
+PUBLIC_DATA = Path(os.environ.get("WSPLAN_PUBLIC_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
 
 def six_by_six():
