@@ -19,9 +19,6 @@ from wsplan.formats.table import Table, read_table
 from wsplan.formats.workbook import is_workbook
 
 _GEOGRAPHIC_SUFFIXES = (".gpkg", ".geojson", ".kml", ".json")
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", *_GEOGRAPHIC_SUFFIXES, ".kmz", ".zip", ".gz")
-"""The file name endings to offer in an upload dialog."""
-
 _JSON_START = re.compile(rb'[\s\x1e]*(```\w*\s*)?(\[\s*)?(\{\s*["}]|\]\s*$)')
 
 

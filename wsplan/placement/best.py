@@ -109,7 +109,10 @@ def _any_that_meets(problem: Problem, request: Request, progress: Progress) -> P
 def _thinned(
     problem: Problem, chosen: tuple[int, ...], request: Request
 ) -> Iterator[tuple[tuple[int, ...], Reception]]:
-    """What is left as the least missed station goes, again and again. Losses only grow, so few are redone."""
+    """What is left as the least missed station goes, again and again.
+
+    A stale loss is seldom too high, and for rate never, so few are scored again.
+    """
     objective, reception = objectives_for(request)[0], problem.reception(chosen)
     value = problem.value(reception, objective)
     queue = [(-math.inf, site, -1) for site in sorted(chosen)]
