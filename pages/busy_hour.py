@@ -44,10 +44,10 @@ def headline(busy: BusyHour) -> None:
             "With each station shared among its active users, and disturbed by the other stations.",
         ),
         (
-            f"{whom(plan).capitalize()} at {threshold} or more",
+            f"{whom(plan.region).capitalize()} at {threshold} or more",
             percent(busy.coverage),
             f"{percent(plan.coverage)} for a lone user",
-            f"The share of all {whom(plan)} whose mean busy-hour rate reaches the threshold.",
+            f"The share of all {whom(plan.region)} whose mean busy-hour rate reaches the threshold.",
         ),
         (
             "Active users",

@@ -6,7 +6,7 @@ from pages.components import state
 from pages.components.map_view import show_map
 from pages.components.messages import plain, progress
 from wsplan.display.layers import portable_advantage_layer
-from wsplan.formats.plan_words import channel_list, counted, percent
+from wsplan.formats.plan_words import channel_list, counted, percent, whom
 from wsplan.sizing import charts, studies
 from wsplan.sizing.design import ArraySizing
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
@@ -93,7 +93,7 @@ def interference(sizing: ArraySizing) -> None:
 def channels_on_the_map(sizing: ArraySizing) -> None:
     region, problem = state.region(), sizing.problem
     found = trade_off(region)
-    who = "people" if region.total_population else "cells"
+    who = whom(region)
     area, side = st.columns([5, 3], gap="medium")
     with area:
         show_map(

@@ -18,7 +18,7 @@ from wsplan.display.layers import region_readouts
 from wsplan.display.legend import legend_html
 from wsplan.display.lookup import grid_lookup, packed_readout
 from wsplan.display.raster import MapFrame, data_uri, map_frame, mercator_lat, mercator_y
-from wsplan.formats.plan_words import amount, channel_list
+from wsplan.formats.plan_words import amount, channel_list, whom
 from wsplan.placement.plan import Station
 from wsplan.region.geodesy import unwrap_lon
 from wsplan.region.region import Region
@@ -152,7 +152,7 @@ def _candidate_lines(site: Site) -> list[list[str]]:
 def _station_lines(site: Site, region: Region) -> list[list[str]]:
     if not isinstance(site, Station):
         return [[site.name or "Site", ""]]
-    served = "Cells served" if region.population is None else "People served"
+    served = f"{whom(region).capitalize()} served"
     return [
         [site.display_name, "existing" if site.existing else ""],
         [served, f"{site.people_served:,.0f}"],

@@ -34,7 +34,9 @@ def region_heading(region: Region) -> None:
 def headline(plan: Plan) -> None:
     """Mean rate and coverage, each with its caveat, then the smaller figures."""
     threshold = f"{plan.model.threshold_mbps:g} Mbps"
-    st.metric("Mean rate", words.mbps(plan.mean_rate_mbps), help=f"The mean over all {words.whom(plan)}.")
+    st.metric(
+        "Mean rate", words.mbps(plan.mean_rate_mbps), help=f"The mean over all {words.whom(plan.region)}."
+    )
     if quality := words.quality(plan):
         given = " with the locked stations" if state.draft().locked else ""
         st.caption(
@@ -42,14 +44,14 @@ def headline(plan: Plan) -> None:
             help=f"Proven: no plan under the same rules exceeds {words.mbps(plan.upper_bound_mbps or 0)}.",
         )
     st.container(key="covered").metric("Covered", words.percent(plan.coverage))
-    st.caption(f"of {words.whom(plan)} get {threshold} or more")
+    st.caption(f"of {words.whom(plan.region)} get {threshold} or more")
     with st.container(key="small_metrics", gap="xsmall"):
         left, right = st.columns(2, gap="xsmall")
         left.metric("Median", words.mbps(plan.median_rate_mbps))
         right.metric(
             "5th percentile",
             words.mbps(plan.p5_rate_mbps),
-            help=f"95% of {words.whom(plan)} get at least this.",
+            help=f"95% of {words.whom(plan.region)} get at least this.",
         )
         left.metric("Stations", len(plan.stations), help=words.goal_words(plan))
         if words.has_costs(plan):
@@ -62,7 +64,7 @@ def headline(plan: Plan) -> None:
 
 def never_covered() -> None:
     reach = state.reach()
-    whom = "people" if state.region().total_population else "cells"
+    whom = words.whom(state.region())
     reasons = [
         f"{words.percent(share)}: {reason}" for reason, share in reach.share_by_reason.items() if share
     ]
@@ -78,7 +80,7 @@ def never_covered() -> None:
 
 def station_table(plan: Plan) -> None:
     draft, stations = state.draft(), plan.stations
-    served = f"{words.whom(plan).capitalize()} served"
+    served = f"{words.whom(plan.region).capitalize()} served"
     columns = {
         "No.": [station.order for station in stations],
         "Name": [station.display_name for station in stations],

@@ -10,7 +10,7 @@ from pages.components.map_view import show_map
 from wsplan.display import layers
 from wsplan.display.cell_layer import CellLayer
 from wsplan.errors import WsplanError
-from wsplan.formats.plan_words import percent
+from wsplan.formats.plan_words import percent, whom
 from wsplan.placement.plan import Plan
 from wsplan.sizing.trade_off import NO_FIXED_COLUMN, trade_off
 
@@ -72,8 +72,7 @@ def show_plan_map(plan: Plan | None, name: str, channel: int | None, *, clickabl
     )
     if name == ADVANTAGE:
         share = percent(trade_off(region).portable_only_share)
-        whom = "people" if region.total_population else "cells"
-        only = f"For {share} of {whom}, only portable devices have any channel."
+        only = f"For {share} of {whom(region)}, only portable devices have any channel."
         st.caption(NO_FIXED_COLUMN if region.fixed is None else only)
 
 

@@ -79,7 +79,7 @@ def command(project_name: str, names: tuple[str, ...], exports: tuple[str, ...],
     else:
         change |= _winners_and_losers(first, second)
         better, worse = words.percent(change["better_off"]), words.percent(change["worse_off"])
-        whom = words.whom(first.plan)
+        whom = words.whom(first.plan.region)
         lines += ["", f'In "{second.name}", {better} of {whom} get a higher rate and {worse} a lower one.']
     if first.plan.model.threshold_mbps != second.plan.model.threshold_mbps:
         warnings.append("The scenarios count coverage from different thresholds.")

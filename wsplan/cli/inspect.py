@@ -7,7 +7,7 @@ import click
 
 from wsplan.cli import options
 from wsplan.cli.output import emit, table
-from wsplan.formats.plan_words import counted, percent
+from wsplan.formats.plan_words import counted, percent, whom
 from wsplan.placement.plan import share_of_people
 from wsplan.radio.channels import CHANNEL_PLANS
 from wsplan.region.region import Region
@@ -51,13 +51,13 @@ def command(map_name: str, as_json: bool, channel_plan: str | None, **flags: Any
 def _map_lines(region: Region) -> list[str]:
     (row_count, col_count), people = region.grid.shape, region.total_population
     west, south, east, north = region.bounds
-    whom = "people" if people else "cells"
+    no_channel_share = share_of_people(region, region.portable.sum(axis=1) == 0)
     facts = {
         "Cells": f"{len(region):,} of {region.pitch_m:,.0f} m, on a grid of {row_count:,} x {col_count:,}",
         "Latitude": f"{south:.5f} to {north:.5f}",
         "Longitude": f"{west:.5f} to {east:.5f}",
         "People": f"{people:,.0f}" if people else "not given: every cell counts the same",
-        "No channel": f"{percent(share_of_people(region, region.portable.sum(axis=1) == 0))} of {whom}",
+        "No channel": f"{percent(no_channel_share)} of {whom(region)}",
     }
     optional = {"interference_dbm": region.interference_dbm, "elevation_m": region.elevation_m}
     if present := [name for name, column in optional.items() if column is not None]:

@@ -93,10 +93,10 @@ def _headline_lines(plan: Plan) -> list[str]:
 
 def _reach_lines(plan: Plan, coverage: float, shares: dict[str, float]) -> list[str]:
     if not shares:
-        return [f"With enough stations, all {words.whom(plan)} can be covered."]
+        return [f"With enough stations, all {words.whom(plan.region)} can be covered."]
     return [
-        f"Even with a station at every allowed site, {words.percent(1 - coverage)} of {words.whom(plan)} "
-        "can never be covered:",
+        f"Even with a station at every allowed site, {words.percent(1 - coverage)} "
+        f"of {words.whom(plan.region)} can never be covered:",
         *(f"  {words.percent(share):>10}  {reason}" for reason, share in shares.items()),
     ]
 
@@ -108,7 +108,7 @@ def _station_lines(plan: Plan, busy: "BusyHour | None") -> list[str]:
         "Name": [station.display_name + " (existing)" * station.existing for station in stations],
         "Latitude": [f"{station.lat:.5f}" for station in stations],
         "Longitude": [f"{station.lon:.5f}" for station in stations],
-        words.whom(plan).capitalize(): [f"{station.people_served:,.0f}" for station in stations],
+        words.whom(plan.region).capitalize(): [f"{station.people_served:,.0f}" for station in stations],
         "Adds Mbps": [f"{station.marginal_gain_mbps:,.2f}" for station in stations],
     }
     if words.has_costs(plan):

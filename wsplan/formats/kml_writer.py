@@ -75,7 +75,7 @@ def _add_station(folder: Element, record: dict[str, Any], plan: Plan) -> None:
         ("Channels", record["channels"] or "none"),
         ("Devices", f"{record['array_size']:,}"),
         ("Mast height", f"{record['height_m'] or plan.model.station_height_m:g} m"),
-        (f"{plan_words.whom(plan).capitalize()} served", f"{record['people_served']:,.0f}"),
+        (f"{plan_words.whom(plan.region).capitalize()} served", f"{record['people_served']:,.0f}"),
         ("Adds to the mean rate", plan_words.mbps(record["marginal_gain_mbps"])),
     ]
     placemark = _add(

@@ -8,6 +8,7 @@ from typing import Any
 from wsplan.parameters import ParameterSpec
 from wsplan.placement.plan import Plan, Station
 from wsplan.radio.model import Model
+from wsplan.region.region import Region
 from wsplan.region.sites import DEFAULT_SITE_COST
 
 EARLY_STOP = "The search stopped at its work limit, so a slightly better plan may exist."
@@ -31,9 +32,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def whom(plan: Plan) -> str:
+def whom(region: Region) -> str:
     """What shares are shares of."""
-    return "people" if plan.region.total_population else "cells"
+    return "people" if region.total_population else "cells"
 
 
 def quality(plan: Plan) -> str | None:
@@ -78,7 +79,7 @@ def goal_words(plan: Plan) -> str:
     if goal.target_mbps is not None:
         asked = f"the fewest stations for a mean rate of {goal.target_mbps:g} Mbps"
     elif goal.target_coverage is not None:
-        asked = f"the fewest stations that cover {goal.target_coverage * 100:g}% of {whom(plan)}"
+        asked = f"the fewest stations that cover {goal.target_coverage * 100:g}% of {whom(plan.region)}"
     elif goal.budget is not None:
         asked = f"the {aim} for a budget of {amount(goal.budget)}"
     else:
@@ -88,7 +89,9 @@ def goal_words(plan: Plan) -> str:
 
 def headline(plan: Plan) -> Facts:
     bound = quality(plan)
-    covered = f"{percent(plan.coverage)} of {whom(plan)} get {plan.model.threshold_mbps:g} Mbps or more"
+    covered = (
+        f"{percent(plan.coverage)} of {whom(plan.region)} get {plan.model.threshold_mbps:g} Mbps or more"
+    )
     facts = [
         ("Mean rate", mbps(plan.mean_rate_mbps) + (f", {bound}" if bound else "")),
         ("Median rate", mbps(plan.median_rate_mbps)),

@@ -92,7 +92,7 @@ def _distribution_chart(plan: Plan) -> str:
     rate_mbps = np.geomspace(rates.ticks[0], rates.ticks[-1], DISTRIBUTION_POINTS)
     rate_mbps = np.sort(np.append(rate_mbps, threshold_mbps))
     share = np.array([plan.coverage_at(rate) for rate in rate_mbps])
-    shares = linear_axis(f"{words.whom(plan).capitalize()} with at least that (%)", 100)
+    shares = linear_axis(f"{words.whom(plan.region).capitalize()} with at least that (%)", 100)
     return line_chart(rate_mbps, share * 100, rates, shares, x_mark=(threshold_mbps, "Covered from"))
 
 
